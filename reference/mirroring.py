@@ -1,0 +1,176 @@
+"""Mirror roots of ``det Θ(z)`` at the unit circle and keep the spectral density.
+
+A root inside is divided out of ``Θ(z)``, and a root outside out of the reversed polynomial, where
+it lies inside. Either way the division is stable, and the only error is the root's residual,
+which Newton's method brings down to rounding first.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reference.allpass import AllPass, Factor
+from reference.arrays import Array, real_array
+from reference.checks import TARGET, autocovariance_error, check_mirroring
+from reference.coefficients import triangular_rotation
+from reference.compiled import mirroring as compiled
+from reference.constructions import METHODS, Construction
+from reference.errors import AccuracyError, InvalidModelError, NotARootError
+from reference.kernel import Zero, locate
+from reference.polynomial import MatrixPolynomial, trusted
+from reference.roots import balanced, eigenvalues
+from reference.selection import Move, select
+
+Steps = list[tuple[Zero, bool]]
+
+
+def mirror(
+    p: MatrixPolynomial, roots: Iterable[complex] | complex, method: str = "svd"
+) -> MatrixPolynomial:
+    """The real polynomial with ``p``'s spectral density and each named root ``α`` at ``1/ᾱ``.
+
+    Either member of a conjugate pair stands for the pair, and naming both mirrors it once. A
+    repeated root is mirrored as often as it is named. ``method`` is ``"svd"``, ``"state-space"``
+    or ``"unitary"``. The result's ``Θ₀`` is lower triangular with a positive diagonal.
+    """
+    named, located = _values(roots), p.located_roots
+    if method == "svd" and located.isolated:
+        result, passed = compiled.mirror_named(p.coefficients, located.values, named, TARGET)
+        if passed:
+            return trusted(result)
+    return trusted(apply_moves(p, p.coefficients, select(located, named), method))
+
+
+def fundamental(p: MatrixPolynomial, method: str = "svd") -> MatrixPolynomial:
+    """The representation with no root inside the unit circle. Roots on the circle stay."""
+    located = p.located_roots
+    return mirror(p, located.values[located.inside], method)
+
+
+def allpass_filter(
+    p: MatrixPolynomial, roots: Iterable[complex] | complex, method: str = "svd"
+) -> AllPass:
+    """The filter ``V`` with ``mirror(p, roots, method)(z) == p(z) @ V(z)``."""
+    construction = construction_of(method)
+    moves = select(p.located_roots, _values(roots))
+    result, steps = _best_attempt(p, p.coefficients, moves, construction)
+    check_mirroring(p.coefficients, result, _moved(p, moves))
+    factors = tuple(Factor.of(construction, *step) for step in steps)
+    return AllPass(factors, triangular_rotation(result[0]))
+
+
+def mirror_batch(
+    coefficients: ArrayLike, which: Literal["inside", "outside", "all"] = "inside"
+) -> Array:
+    """Mirror the roots inside, outside or on both sides, for a stack of shape ``(m, q+1, n, n)``.
+
+    Each result is the one that `mirror` gives, with the same checks. Roots on the circle stay.
+    """
+    stack = real_array(coefficients, "coefficients")
+    if stack.ndim != 4 or stack.shape[2] != stack.shape[3] or 0 in stack.shape[1:]:
+        raise InvalidModelError(f"coefficients must have shape (m, q+1, n, n), not {stack.shape}")
+    if which not in ("inside", "outside", "all"):
+        raise ValueError(f"which must be 'inside', 'outside' or 'all', not {which!r}")
+    inside, outside = which != "outside", which != "inside"
+    results, passed = compiled.mirror_stack(stack, inside, outside, TARGET)
+    for index in np.flatnonzero(~passed):
+        p = MatrixPolynomial(stack[index])
+        try:
+            located = p.located_roots
+            chosen = np.where(located.inside, inside, outside & ~located.on_circle)
+            results[index] = mirror(p, located.values[chosen]).coefficients
+        except ValueError as error:
+            raise type(error)(f"model {index}: {error}") from None
+    return results
+
+
+def apply_moves(
+    p: MatrixPolynomial, start: Array, moves: Sequence[Move], method: str, done: Sequence[Move] = ()
+) -> Array:
+    """Mirror in plain NumPy, check and normalise. ``start`` is ``p`` after the moves ``done``."""
+    result, _ = _best_attempt(p, start, moves, construction_of(method))
+    result = result @ triangular_rotation(result[0])
+    result[0] = np.tril(result[0])
+    check_mirroring(p.coefficients, result, _moved(p, [*done, *moves]))
+    return result
+
+
+def construction_of(method: str) -> Construction:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    return METHODS[method]
+
+
+def _values(roots: Iterable[complex] | complex) -> Array:
+    try:
+        if not isinstance(roots, np.ndarray) and isinstance(roots, Iterable):
+            roots = list(roots)
+        return np.array(roots, dtype=complex).ravel()
+    except (TypeError, ValueError):
+        raise NotARootError("roots must be a list of numbers") from None
+
+
+def _moved(p: MatrixPolynomial, moves: Sequence[Move]) -> list[tuple[complex, float]]:
+    values, radius, _ = p.located_roots
+    return [
+        (member, radius[position])
+        for position, times in moves
+        for member in [*{values[position], values[position].conjugate()}] * times
+    ]
+
+
+def _best_attempt(
+    p: MatrixPolynomial, start: Array, moves: Sequence[Move], construction: Construction
+) -> tuple[Array, Steps]:
+    """Take a repeated root at its centre; if that is not accurate, take it as a tight cluster."""
+    attempts, failure = [], AccuracyError()
+    for afresh in (False, True):
+        try:
+            result, steps = _attempt(p, start, moves, construction, afresh)
+        except (AccuracyError, np.linalg.LinAlgError) as error:
+            failure = AccuracyError(f"these roots are too ill-conditioned to mirror: {error}")
+            continue
+        attempts.append((autocovariance_error(p.coefficients, result), result, steps))
+        if attempts[-1][0] <= TARGET:
+            break
+    if not attempts:
+        raise failure
+    return min(attempts, key=lambda attempt: attempt[0])[1:]
+
+
+def _attempt(
+    p: MatrixPolynomial,
+    start: Array,
+    moves: Sequence[Move],
+    construction: Construction,
+    afresh: bool,
+) -> tuple[Array, Steps]:
+    current, steps = start, []
+    for position, times in moves:
+        root = p.located_roots.values[position]
+        outside = bool(abs(root) > 1)
+        direction = -1 if outside else 1
+        centre = 1 / root if outside else root
+        reach = p.located_roots.radius[position] * abs(centre / root)
+        work, original = current[::direction], start[::direction]
+        left = times * (2 if root.imag else 1)
+        while left:
+            z = _member(work, centre, reach, left) if afresh else centre
+            zero = locate(work, z if z.imag else z.real, original)
+            work = construction(work, zero)
+            steps.append((zero, outside))
+            left -= 2 if z.imag else 1
+        current = work[::direction]
+    return current, steps
+
+
+def _member(work: Array, centre: complex, reach: float, left: int) -> complex:
+    """A root in what is left of a cluster, chosen so that no half of a pair is stranded."""
+    computed = eigenvalues(balanced(work))
+    members = computed[np.abs(computed - centre) <= reach]
+    if not centre.imag:
+        pairs, real = members[members.imag != 0], members[members.imag == 0]
+        members = pairs if len(pairs) and left % 2 == 0 else real
+    return members[np.argmin(np.abs(members - centre))] if len(members) else centre
