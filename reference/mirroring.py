@@ -147,14 +147,16 @@ def _attempt(
     construction: Construction,
     afresh: bool,
 ) -> tuple[Array, Steps]:
-    current, steps = start, []
+    used = np.flatnonzero(start.any(axis=(1, 2)))
+    span = slice(used[0], used[-1] + 1)  # zero matrices at either end stay exactly zero
+    current, steps = start[span], []
     for position, times in moves:
         root = p.located_roots.values[position]
         outside = bool(abs(root) > 1)
         direction = -1 if outside else 1
         centre = 1 / root if outside else root
         reach = p.located_roots.radius[position] * abs(centre / root)
-        work, original = current[::direction], start[::direction]
+        work, original = current[::direction], start[span][::direction]
         left = times * (2 if root.imag else 1)
         while left:
             z = _member(work, centre, reach, left) if afresh else centre
@@ -163,7 +165,9 @@ def _attempt(
             steps.append((zero, outside))
             left -= 2 if z.imag else 1
         current = work[::direction]
-    return current, steps
+    result = np.zeros_like(start)
+    result[span] = current
+    return result, steps
 
 
 def _member(work: Array, centre: complex, reach: float, left: int) -> complex:

@@ -25,6 +25,11 @@ class VARMA:
             raise InvalidModelError(f"phi must have shape (p, {ma.n}, {ma.n}), not {array.shape}")
         self.__dict__.update(phi=array.reshape(-1, ma.n, ma.n), ma=ma)
 
+    def rescaled(self, factors: Array) -> "VARMA":
+        """The model of the variables times ``factors``."""
+        rows = factors[:, None]
+        return VARMA(rows * self.phi / factors, MatrixPolynomial(rows * self.ma.coefficients))
+
     def filter(self, shocks: Array) -> Array:
         """The path that ``shocks``, with time first and shocks second, produce from rest."""
         y = np.zeros_like(shocks, dtype=float)

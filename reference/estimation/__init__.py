@@ -1,0 +1,9 @@
+"""A corrected estimator for structural VARMA models that may be non-fundamental."""
+
+from reference.estimation.fitting import fit
+from reference.estimation.model import StructuralModel
+from reference.estimation.result import Fit
+from reference.estimation.search import Restarts
+from reference.estimation.shocks import GaussianMixture, StudentT
+
+__all__ = ["Fit", "GaussianMixture", "Restarts", "StructuralModel", "StudentT", "fit"]
