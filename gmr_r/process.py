@@ -38,7 +38,15 @@ class Worker:
         start = f"import sys; sys.path[:] = {paths!r}; import gmr_r.process as p; p.serve()"
         with theirs, (self.folder / "console.log").open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-Wignore", "-c", start, host, str(theirs.fileno()), str(os.getpid())],
+                [
+                    sys.executable,
+                    "-Wignore",
+                    "-c",
+                    start,
+                    host,
+                    str(theirs.fileno()),
+                    str(os.getpid()),
+                ],
                 cwd=self.folder,
                 env=os.environ | _ENVIRONMENT | {"TMPDIR": str(self.folder)},
                 stdin=subprocess.DEVNULL,
@@ -102,7 +110,10 @@ def serve() -> None:
     host, descriptor, parent = sys.argv[1:]
     threading.Thread(target=_follow, args=(int(parent), Path.cwd()), daemon=True).start()
     module, name = host.split(":")
-    instance, connection = getattr(importlib.import_module(module), name)(), Connection(int(descriptor))
+    instance, connection = (
+        getattr(importlib.import_module(module), name)(),
+        Connection(int(descriptor)),
+    )
     while True:
         try:
             method, arguments = connection.recv()

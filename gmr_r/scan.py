@@ -76,7 +76,9 @@ class Scan:
         table = session.bridge("parse_data", code)
         nodes = {
             identifier: Node(token, text, int(line))
-            for identifier, token, text, line in zip(*(table[k] for k in ("id", "token", "text", "line1")), strict=True)
+            for identifier, token, text, line in zip(
+                *(table[k] for k in ("id", "token", "text", "line1")), strict=True
+            )
             if token != "COMMENT"
         }
         root = Node("script", "", 0)
@@ -149,7 +151,9 @@ def _identity(node: Node, function: Node) -> str | None:
     if not (pair := node.assignment) or pair[1].callee != "diag" or node.alternative() is None:
         return None
     target, sizes = pair[0].code, pair[1].arguments
-    meanings = [size.code for size in sizes] + [v.code for s in sizes for v in _assigned(function, s.code)]
+    meanings = [size.code for size in sizes] + [
+        v.code for s in sizes for v in _assigned(function, s.code)
+    ]
     is_size = len(sizes) == 1 and any(map(_SIZE.fullmatch, meanings))
     given = any(child.text == target.split("$")[0] for child in function.children)
     return target if is_size and (given or len(_assigned(function, target)) > 1) else None
@@ -170,7 +174,9 @@ def _sentinel(node: Node, function: Node) -> str | None:
     if not (pair := node.assignment) or not (size := _constant(pair[1])) or 1e-20 < size < 1e4:
         return None
     masked = any(part.token in ("LT", "GT", "LE", "GE", "EQ") for part in pair[0].walk())
-    parent = node.parent.parent if node.parent and node.parent.children[0].text == "{" else node.parent
+    parent = (
+        node.parent.parent if node.parent and node.parent.children[0].text == "{" else node.parent
+    )
     others = node.alternative() if parent and parent.children[0].token == "IF" else None
     replaces = others is not None and any(_assigned(other, pair[0].code) for other in others)
     return pair[1].code if masked or replaces else None

@@ -93,7 +93,9 @@ class Script:
         return {argument: default[0] for argument, default in formals.items()}
 
     def call(self, name: str, *arguments: Any) -> Outcome:
-        return Outcome.from_r(self.session.bridge("invoke", self.handle, name, arguments, doing=name))
+        return Outcome.from_r(
+            self.session.bridge("invoke", self.handle, name, arguments, doing=name)
+        )
 
     def call_for_each(
         self, name: str, theta: ArrayLike, c: ArrayLike, selections: ArrayLike
@@ -106,7 +108,9 @@ class Script:
         self, name: str, arguments: dict[str, Any], watched: list[str]
     ) -> tuple[Outcome, list[dict[str, str]]]:
         """Call ``name``, and log each call that it makes to the ``watched`` functions."""
-        result = self.session.bridge("trace_calls", self.handle, name, arguments, watched, doing=name)
+        result = self.session.bridge(
+            "trace_calls", self.handle, name, arguments, watched, doing=name
+        )
         keys = "function", "arguments", "result", "method", "maxit"
         calls = [dict(zip(keys, line.split("\t"), strict=True)) for line in result["calls"]]
         return Outcome.from_r(result["outcome"]), calls

@@ -61,10 +61,19 @@ def load_source(path: str | Path | None) -> Source:
         if not path.is_dir() and not _is_archive(path):
             return _original(path.name, _read(path))
         found = [(name, data) for name, data in _members(path) if _holds_gmr(name, data)]
-    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error) as error:
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        tarfile.TarError,
+        zlib.error,
+    ) as error:
         if isinstance(error, SourceError):
             raise
-        raise SourceError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+        raise SourceError(
+            f"cannot read {path}: {getattr(error, 'strerror', None) or error}"
+        ) from None
     found = [item for item in found if item[0].lower().endswith(".r")] or found
     if not found:
         raise SourceError(f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}")

@@ -1,0 +1,1 @@
+"""The audit: diff engine, claims, readers, writers and command line."""

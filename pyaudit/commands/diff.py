@@ -1,0 +1,103 @@
+"""``pyaudit diff``."""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from pyaudit import limits
+from pyaudit.diff import tables
+from pyaudit.diff.engine import Diff, diff
+from pyaudit.diff.implementations import Subject
+from pyaudit.inputs.models import Model
+from pyaudit.outputs.files import Inputs, Output, to_json, write_folder
+from pyaudit.outputs.terminal import print_table, say
+from pyaudit.outputs.text import provenance, show, show_matrix
+from pyaudit.table import Table
+
+
+def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_json: bool) -> int:
+    theta, c = model.gmr_form()
+    limits.require(
+        len(c), limits.DIFF_VARIABLES, f"diff tries all 2^n choices of w, and n = {len(c)}"
+    )
+    with closing(subject.start()) as implementation:
+        result = diff(implementation, theta, c)
+    sentence = result.sentence(subject.label)
+    document = to_json(
+        {
+            "source": subject.describe(),
+            "model": {"name": model.name, "Theta": theta, "C": c, "notes": model.notes},
+            "eigenvalues": result.eigenvalues.astype(complex),
+            "affected": bool(result.faults),
+            "conclusion": sentence,
+            "rows": [row.document(result.may_refuse) for row in result.rows],
+        }
+    )
+    description = [
+        f"Θ = [{show_matrix(theta)}] and C = [{show_matrix(c)}], by row.",
+        f"Eigenvalues of Θ, in the order of w: {', '.join(show(x, 6) for x in result.eigenvalues)}.",
+        *model.notes,
+    ]
+    if out:
+        files = _page(model.name, subject, result, description)
+        write_folder(
+            out, files | {"diff.json": Output(document, "Every measurement and matrix")}, inputs
+        )
+    if as_json:
+        print(document, end="")
+    else:
+        for line in (provenance(subject.describe()), f"Model: {model.name}", *description):
+            say(line)
+        if len(c) <= 4:
+            print_table(tables.matrices(result))
+        print_table(tables.overview(result))
+        if len(c) > 4:
+            say("The matrices are too large for a terminal; --out and --json have them.")
+        say(f"\nPage: {out / 'report.html'}" if out else "")
+        say(sentence)
+    return int(bool(result.faults))
+
+
+def _page(name: str, subject: Subject, result: Diff, description: list[str]) -> dict[str, Output]:
+    from pyaudit.outputs import figures  # Matplotlib is slow to import
+    from pyaudit.outputs.page import Page, Section, page_files
+
+    # The worst row that has a right answer to show beside it.
+    row = max(
+        result.rows, key=lambda r: (bool(r.form and r.right_form), r in result.faults, r.w.count(0))
+    )
+    label = (
+        "candidate"
+        if subject.function
+        else "GMR"
+        if subject.source.kind == "original"
+        else "replica of GMR"
+    )
+    pictures = [
+        figures.spectra(result, row, label, "the model"),
+        figures.roots([("", result, row)], label),
+    ]
+    measurements = Table(
+        "measurements",
+        "All measurements",
+        tables.measurement_rows(result),
+        tables.MEASUREMENT_NOTE,
+        keys=2,
+    )
+    sections = [
+        Section(
+            "The model",
+            description,
+            tables=[replace(tables.overview(result), note="The distance is taken after Re().")],
+        ),
+        Section("Figures", pictures=pictures),
+        Section("Details", tables=[tables.matrices(result), measurements]),
+    ]
+    return page_files(
+        Page(
+            f"Root mirroring of {name}",
+            provenance(subject.describe()),
+            [result.sentence(subject.label)],
+            sections,
+        )
+    )

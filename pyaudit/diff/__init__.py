@@ -1,0 +1,1 @@
+"""The diff engine: what an implementation returns, against what is right."""

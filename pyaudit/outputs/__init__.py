@@ -1,0 +1,1 @@
+"""Writers. They format, and decide nothing."""

@@ -1,0 +1,1 @@
+"""The long estimation studies. `make audit` shows their stored results and does not run them."""

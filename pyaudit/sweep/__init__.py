@@ -1,0 +1,1 @@
+"""The diff over families of models, and the machinery for long runs."""

@@ -1,0 +1,109 @@
+"""Shares, intervals and maps, gathered one record at a time in memory that does not grow."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from pyaudit.table import Noise, Row, Table
+
+Z95 = float(ndtri(0.975))
+_BINS_PER_DECADE = 200
+
+
+def wilson(count: int, total: int) -> tuple[float, float]:
+    """The 95% score interval of a share."""
+    half = Z95 * math.sqrt(count * (total - count) / total + Z95**2 / 4)
+    low, high = ((count + Z95**2 / 2 + side) / (total + Z95**2) for side in (-half, half))
+    return 0.0 if count == 0 else low, 1.0 if count == total else high
+
+
+def share(count: int, total: int) -> str:
+    low, high = wilson(count, total)
+    return f"{count / total:.1%} ({100 * low:.1f}–{100 * high:.1f})"
+
+
+class Summary:
+    def __init__(self, records: Iterable[dict[str, Any]] = ()) -> None:
+        self.counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+        self.distances: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+        self.cells: dict[tuple[float, float], Counter[str]] = defaultdict(Counter)
+        self.first_faults: dict[str, dict[str, Any]] = {}
+        self.on_grid, self.largest_right, self.least_wrong = False, 0.0, math.inf
+        for record in records:
+            self.add(record)
+
+    def add(self, record: dict[str, Any]) -> None:
+        key = record["group"], "complex" if record["complex_roots"] else "real"
+        outcome, distance = record["outcome"], record["spectral_distance"]
+        self.on_grid = "b" in record
+        place = (
+            (record["b"], abs(record["c"]))
+            if self.on_grid
+            else (round(record["x"], 1), round(record["y"], 1))
+        )
+        for counter in (self.counts[key], self.cells[place]):
+            counter.update({"models": 1, outcome: 1, "wrong regime": int(record["wrong_regime"])})
+        if outcome == "right":
+            self.largest_right = max(self.largest_right, distance or 0)
+        else:
+            self.first_faults.setdefault(record["group"], record)
+        if outcome == "wrong" and distance:
+            self.least_wrong = min(self.least_wrong, distance)
+            self.distances[key][round(_BINS_PER_DECADE * math.log10(distance))] += 1
+
+    def total(self, name: str, roots: str | None = None) -> int:
+        return sum(counts[name] for key, counts in self.counts.items() if roots in (None, key[1]))
+
+    def median(self, keys: Iterable[tuple[str, str]]) -> float | None:
+        """Of the wrong models' distances, to two digits."""
+        bins = sum((self.distances[key] for key in keys), Counter())
+        if not bins:
+            return None
+        edges, counts = zip(*sorted(bins.items()), strict=True)
+        middle = edges[np.searchsorted(np.cumsum(counts), sum(counts) / 2)]
+        return float(f"{10 ** (middle / _BINS_PER_DECADE):.2g}")
+
+    def groups(self) -> list[Row]:
+        """Counts by group and kind of roots, with a total for each group that has both kinds."""
+        rows = []
+        for group in dict.fromkeys(group for group, _ in self.counts):
+            parts = {r: [(group, r)] for r in ("real", "complex") if (group, r) in self.counts}
+            if len(parts) == 2:
+                parts["any"] = parts["real"] + parts["complex"]
+            for roots, keys in parts.items():
+                names = "models", "right", "wrong", "error", "wrong regime"
+                counts = {name: sum(self.counts[key][name] for key in keys) for name in names}
+                rows.append(
+                    {"group": group, "roots": roots}
+                    | counts
+                    | {"median distance": self.median(keys)}
+                )
+        return rows
+
+    def table(self, name: str, title: str) -> Table:
+        rows = self.groups()
+        for row in rows:
+            row |= {
+                k: share(row[k], row["models"]) for k in ("right", "wrong", "error", "wrong regime")
+            }
+        note = (
+            "Shares of models, with 95% Wilson intervals. A model is wrong if any form is, after Re(), "
+            "and in the wrong regime if such a form also has the wrong number of roots inside. The "
+            "median is of the wrong models' largest spectral distance."
+        )
+        return Table(name, title, rows, note, keys=2)
+
+    def margin(self) -> Row:
+        """How far the verdicts are from the threshold between right and wrong."""
+        least = self.least_wrong if self.least_wrong < math.inf else None
+        return {
+            "largest distance, right": Noise(self.largest_right),
+            "least distance, wrong": Noise(least),
+        }
+
+    def smallest_failure(self) -> dict[str, Any] | None:
+        return min(self.first_faults.values(), key=lambda r: (r["n"], r["index"]), default=None)
