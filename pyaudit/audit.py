@@ -80,7 +80,8 @@ def auditing(sources: Sources, studies: Path) -> Iterator[Audit]:
         raise InputError(
             f"--comment must be the comment's LaTeX source, and {sources.comment} is not"
         )
-    data, saved = sources.data and read_data(sources.data), sources.fits and read_fits(sources.fits)
+    data = read_data(sources.data) if sources.data else None
+    saved = read_fits(sources.fits) if sources.fits else None
     stored = load_studies(studies)
     with Session() as session:
         lab = Lab(GMR(session, source), comment if comment.branch else None, data, saved, stored)

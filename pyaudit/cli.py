@@ -27,7 +27,10 @@ GmrSource = Annotated[
     Path | None,
     Option(
         envvar="GMR_SOURCE",
-        help="GMR's code: an .R file, folder or archive, or the comment's LaTeX. Without it our replica runs.",
+        help=(
+            "GMR's code: an .R file, folder or archive, or the comment's LaTeX. Without it our"
+            " replica runs."
+        ),
     ),
 ]
 Comment = Annotated[Path | None, Option(help="The comment's LaTeX, if the source is GMR's script.")]

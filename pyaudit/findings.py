@@ -12,8 +12,9 @@ Tables = dict[str, Table]
 def tally(audit: Audit) -> str:
     counts = Counter(verdict.verdict for verdict in audit.verdicts)
     return (
-        f"Of the comment's {counts.total()} claims, {counts['confirmed']} are confirmed, {counts['qualified']} hold in part, "
-        f"{counts['contradicted']} are contradicted and {counts['not-run']} were not run."
+        f"Of the comment's {counts.total()} claims, {counts['confirmed']} are confirmed,"
+        f" {counts['qualified']} hold in part, {counts['contradicted']} are contradicted and"
+        f" {counts['not-run']} were not run."
     )
 
 
@@ -30,14 +31,20 @@ def _frequency(tables: Tables, code: str) -> str:
     size = (
         f", with a median relative error of {median:g} in the spectral density," if median else ""
     )
-    return f"Among random models, {code} mirrors wrongly for {bad} of {many} with complex roots{size} and for {real_bad} of {real} with real roots only."
+    return (
+        f"Among random models, {code} mirrors wrongly for {bad} of {many} with complex roots{size}"
+        f" and for {real_bad} of {real} with real roots only."
+    )
 
 
 def _reproduction(tables: Tables, code: str) -> str:
     rows = tables["ten-distances"].where()
     gap = max(row["relative difference"] for row in rows)
     precise = max(abs(row["in 50 digits"] / row["printed"] - 1) for row in rows)
-    return f"The comment's ten printed distances differ by {gap:.0e}, relative, from those of {code}, and by {precise:.0e} from those of GMR's algorithm in 50-digit arithmetic."
+    return (
+        f"The comment's ten printed distances differ by {gap:.0e}, relative, from those of {code},"
+        f" and by {precise:.0e} from those of GMR's algorithm in 50-digit arithmetic."
+    )
 
 
 def _ladder(tables: Tables, code: str) -> str:
@@ -45,19 +52,26 @@ def _ladder(tables: Tables, code: str) -> str:
         tables["ladder"].row(name) for name in ("and pairs together", "and the rotation to real")
     )
     return (
-        f"With a unitary basis and with pairs kept together, {fixed['wrong after Re()']} of {fixed['forms']} forms are still wrong, "
-        f"and with the comment's final rotation to real coefficients {rotated['wrong after Re()']} are."
+        f"With a unitary basis and with pairs kept together, {fixed['wrong after Re()']} of"
+        f" {fixed['forms']} forms are still wrong, and with the comment's final rotation to real"
+        f" coefficients {rotated['wrong after Re()']} are."
     )
 
 
 def _estimates(tables: Tables, code: str) -> str:
     pooled = tables["monte-carlo"].row("all")
     gmr, correct = (pooled[arm].split()[0] for arm in ("GMR's restarts", "correct restarts"))
-    sentence = f"in the stored simulations with complex true roots, an estimator finds the true regime in {gmr} of samples with GMR's restarts and in {correct} with correct ones."
+    sentence = (
+        "in the stored simulations with complex true roots, an estimator finds the true regime in"
+        f" {gmr} of samples with GMR's restarts and in {correct} with correct ones."
+    )
     if "saved-fits" not in tables:
         return sentence[0].upper() + sentence[1:]
     saved = tables["saved-fits"].where()[0]
-    return f"GMR's saved estimate has {'complex' if saved['complex roots'] else 'real'} roots, and {saved['wrong flips']} of its 3 flips are wrong; {sentence}"
+    return (
+        f"GMR's saved estimate has {'complex' if saved['complex roots'] else 'real'} roots, and"
+        f" {saved['wrong flips']} of its 3 flips are wrong; {sentence}"
+    )
 
 
 def findings(audit: Audit, tables: Tables) -> list[str]:

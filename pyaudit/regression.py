@@ -76,7 +76,8 @@ class Baseline:
                 result.no_baseline.append(verdict.id)
             elif verdict.verdict != before["verdict"]:
                 result.regressions.append(
-                    f"claim {verdict.id}: the verdict was {before['verdict']} and is {verdict.verdict}"
+                    f"claim {verdict.id}: the verdict was {before['verdict']} and is"
+                    f" {verdict.verdict}"
                 )
             elif lost := set(before["tables"]) - set(moved):
                 result.regressions.append(

@@ -13,18 +13,21 @@ from pyaudit.outputs.text import provenance
 from pyaudit.table import Table
 
 TERMS = (
-    "A root is a zero of det Θ(z), and the inverse of an eigenvalue of GMR's Θ. Mirroring takes a root α to 1/ᾱ and must keep the "
-    "spectral density. The spectral distance is the largest relative change in that density on the unit circle. Re() is R's real "
-    "part, which GMR's estimators apply to every mirrored form."
+    "A root is a zero of det Θ(z), and the inverse of an eigenvalue of GMR's Θ. Mirroring takes a"
+    " root α to 1/ᾱ and must keep the spectral density. The spectral distance is the largest"
+    " relative change in that density on the unit circle. Re() is R's real part, which GMR's"
+    " estimators apply to every mirrored form."
 )
 NOT_ASSESSED = (
-    "Not assessed: the comment's statements on what GMR knew or intended, which no computation decides; its reading of the "
-    "text of GMR's article and of two books; and the settings in GMR's two driver scripts, of which we know no public copy."
+    "Not assessed: the comment's statements on what GMR knew or intended, which no computation"
+    " decides; its reading of the text of GMR's article and of two books; and the settings in GMR's"
+    " two driver scripts, of which we know no public copy."
 )
 STUDY_DESIGN = (
-    "The studies run our estimator with different restarts and all else equal. They do not run GMR's optimisers, so they "
-    "measure the mirroring and not GMR's whole procedure. The mixture likelihood is unbounded and has many local maxima, so each "
-    "fit has a floor under its components' standard deviations."
+    "The studies run our estimator with different restarts and all else equal. They do not run"
+    " GMR's optimisers, so they measure the mirroring and not GMR's whole procedure. The mixture"
+    " likelihood is unbounded and has many local maxima, so each fit has a floor under its"
+    " components' standard deviations."
 )
 
 

@@ -8,7 +8,7 @@ from reference.arrays import Array
 
 
 def pair_block(eigenvalue: complex, stretch: float = 1.0) -> Array:
-    """A 2 × 2 matrix with this conjugate pair. A large ``stretch`` makes its vectors nearly real."""
+    """A 2 × 2 matrix with this pair. A large ``stretch`` makes its vectors nearly real."""
     re, im = eigenvalue.real, eigenvalue.imag
     return np.array([[re, -im * stretch], [im / stretch, re]])
 
@@ -21,7 +21,7 @@ def hard_models(seed: int = 0) -> dict[str, tuple[Array, Array]]:
         left, right = (np.linalg.qr(rng.normal(size=(n, n)))[0] for _ in range(2))
         return left * rng.uniform(0.7, 1.4, n) @ right
 
-    def plain(theta: ArrayLike) -> tuple[Array, Array]:
+    def plain(theta: Array | list[list[float]]) -> tuple[Array, Array]:
         matrix = np.array(theta, dtype=float)
         return matrix, np.eye(len(matrix))
 
@@ -56,7 +56,7 @@ def hard_models(seed: int = 0) -> dict[str, tuple[Array, Array]]:
         "cluster": hidden(2.0, 2 + 1e-7, 2 - 1e-7),
         "root at infinity": plain(np.diag([2, 0])),
         "root at infinity, hidden": hidden(pair, 0.0),
-        "roots of modulus 1e-6 and 1e6": plain([[1e6, 1], [0, -1e-6]]),
+        "roots of modulus 1e-6 and 1e6": plain([[1e6, 1.0], [0.0, -1e-6]]),
         "root near the unit circle": hidden(1 + 1e-6, 0.4),
         "pair near the unit circle": hidden(pair_block((1 + 1e-6) * np.exp(1j), 2)),
         "unit root": hidden(1.0, 2.0),

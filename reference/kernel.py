@@ -84,5 +84,7 @@ def _measure(p: Array, z: complex, v: Array) -> Zero:
     if np.iscomplexobj(v):
         # A pair is divided out as one real factor, and that leaves the imaginary part of the
         # residual over the pair's distance from being real.
-        residual += np.linalg.norm(r.imag) / max(np.linalg.norm(v.imag), abs(z.imag / z), EPS)
+        residual += np.linalg.norm(r.imag) / max(
+            float(np.linalg.norm(v.imag)), abs(z.imag / z), EPS
+        )
     return Zero(z, v, float(residual / size))

@@ -11,7 +11,7 @@ from reference.roots import Roots
 
 
 class Move(NamedTuple):
-    """Mirror the root at ``position`` among the polynomial's roots, with its conjugate, so often."""
+    """Mirror the root at ``position`` among the roots, with its conjugate, so often."""
 
     position: int
     times: int

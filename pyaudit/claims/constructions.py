@@ -11,7 +11,10 @@ def _works(lab: Lab, method: str) -> tuple[bool, str]:
     worst = max(value for row in rows for value in list(row.values())[3:])
     return (
         worst < ROUNDING,
-        f"On {len(rows)} models it is real, and its largest error in spectrum, roots and filter is {worst:.0e}.",
+        (
+            f"On {len(rows)} models it is real, and its largest error in spectrum, roots and filter"
+            f" is {worst:.0e}."
+        ),
     )
 
 
@@ -22,23 +25,28 @@ def _misprint(lab: Lab, formula: str) -> tuple[bool, bool, str]:
     return (
         fixed,
         printed,
-        f"The {formula} {say(printed)} hold as printed. With the correction ({row['correction']}) it {say(fixed)}.",
+        (
+            f"The {formula} {say(printed)} hold as printed. With the correction"
+            f" ({row['correction']}) it {say(fixed)}."
+        ),
     )
 
 
 @claim(
     "blaschke-factors",
     "Section 3.1",
-    "The elementary Blaschke factor is all-pass, and a pair's two multiply to the real squared factor.",
+    "The elementary Blaschke factor is all-pass, and a pair's two multiply to the real squared"
+    " factor.",
 )
 def blaschke_factors(lab: Lab) -> Judgement:
     holds = [
         formulas(lab).row(name)["holds as printed"]
         for name in ("elementary factor", "squared factor")
     ]
-    return grade(
-        all(holds)
-    ), f"{sum(holds)} of these 2 identities hold to rounding on the unit circle."
+    return (
+        grade(all(holds)),
+        f"{sum(holds)} of these 2 identities hold to rounding on the unit circle.",
+    )
 
 
 @claim(
@@ -49,9 +57,10 @@ def blaschke_factors(lab: Lab) -> Judgement:
 def bivariate_factor(lab: Lab) -> Judgement:
     fixed, printed, sentence = _misprint(lab, "bivariate factor")
     rank = formulas(lab).row("rank of b(z)")["holds as printed"]
-    return grade(
-        fixed and rank, printed
-    ), f"{sentence} b(z) {say(rank)} have the stated rank and column space."
+    return (
+        grade(fixed and rank, printed),
+        f"{sentence} b(z) {say(rank)} have the stated rank and column space.",
+    )
 
 
 @claim(
@@ -63,9 +72,10 @@ def svd_construction(lab: Lab) -> Judgement:
     works, measured = _works(lab, "svd")
     fixed, printed, sentence = _misprint(lab, "polar factor")
     needed = not formulas(lab).row("no last rotation")["holds as printed"]
-    return grade(
-        works and fixed, printed and needed
-    ), f"{measured} The last rotation {say(needed, 'is', 'is not')} needed. {sentence}"
+    return (
+        grade(works and fixed, printed and needed),
+        f"{measured} The last rotation {say(needed, 'is', 'is not')} needed. {sentence}",
+    )
 
 
 @claim(
@@ -76,8 +86,13 @@ def svd_construction(lab: Lab) -> Judgement:
 def svd_more_stable(lab: Lab) -> Judgement:
     row = bases(lab).row("(1e-7, 1, 1)")
     theirs, svd = row["distance from unitary"], row["the same for the SVD"]
-    return grade(theirs is None or theirs > 1000 * svd), (
-        f"For the real vector (1e-7, 1, 1), GMR's basis is {'undefined' if theirs is None else f'{theirs:.0e} from orthogonal'}, and the SVD's is {svd:.0e} from it."
+    return (
+        grade(theirs is None or theirs > 1000 * svd),
+        (
+            "For the real vector (1e-7, 1, 1), GMR's basis is"
+            f" {'undefined' if theirs is None else f'{theirs:.0e} from orthogonal'}, and the SVD's"
+            f" is {svd:.0e} from it."
+        ),
     )
 
 
@@ -90,7 +105,10 @@ def state_space_construction(lab: Lab) -> Judgement:
     works, measured = _works(lab, "state-space")
     return (
         grade(works),
-        f"{measured} One of them has a real kernel vector, a case that the comment's assumption leaves out.",
+        (
+            f"{measured} One of them has a real kernel vector, a case that the comment's assumption"
+            " leaves out."
+        ),
     )
 
 

@@ -30,9 +30,10 @@ def _lines(lab: Lab, function: str, pattern: str) -> tuple[list[int], str]:
 def _drops_after_mirroring(lab: Lab, function: str) -> Judgement:
     lines, where = _lines(lab, function, DROPPED)
     calls = script.scan(lab).calls(function, FORMS)
-    return grade(
-        calls and lines, len(lines) == 2 and calls and min(lines) >= calls[0]
-    ), f"Re() is applied in {where}."
+    return (
+        grade(calls and lines, len(lines) == 2 and calls and min(lines) >= calls[0]),
+        f"Re() is applied in {where}.",
+    )
 
 
 @claim(
@@ -43,18 +44,24 @@ def _drops_after_mirroring(lab: Lab, function: str) -> Judgement:
 def empirical_complex_roots(lab: Lab) -> Judgement:
     estimate, *restarts = fits.saved_roots(lab).where()
     affected = [row for row in restarts if row["complex roots"]]
-    return grade(estimate["complex roots"] or affected, estimate["complex roots"]), (
-        f"The saved estimate has the eigenvalues {estimate['eigenvalues of Θ']}, and {estimate['wrong flips']} of its flips are wrong. "
-        f"{len(affected)} of its {len(restarts)} restarts end at complex roots. The GMM stage and the other AR orders are not in the saved file."
+    return (
+        grade(estimate["complex roots"] or affected, estimate["complex roots"]),
+        (
+            f"The saved estimate has the eigenvalues {estimate['eigenvalues of Θ']}, and"
+            f" {estimate['wrong flips']} of its flips are wrong. {len(affected)} of its"
+            f" {len(restarts)} restarts end at complex roots. The GMM stage and the other AR orders"
+            " are not in the saved file."
+        ),
     )
 
 
 @claim("one-lag-only", "Section 1", "GMR's code works for q = 1 only, and says so.")
 def one_lag_only(lab: Lab) -> Judgement:
     observed = estimators.stages(lab).row("the filter for q = 2")["observed"]
-    return grade(
-        observed != "shocks", "q>1" in observed
-    ), f"Given two MA lags, {FILTER} returns {observed}."
+    return (
+        grade(observed != "shocks", "q>1" in observed),
+        f"Given two MA lags, {FILTER} returns {observed}.",
+    )
 
 
 @claim(
@@ -74,8 +81,9 @@ def abs_of_diagonal(lab: Lab) -> Judgement:
     true, squared = estimators.initial_covariance(lab).column("equal to 1e-3")
     later = "optim" in estimators.stages(lab).row("GMM")["observed"].partition(script.INITIAL)[2]
     return grade(lines, not later), (
-        f"It is in {where}. The result {say(later, 'is', 'is not')} a starting value that is optimised further. From exact "
-        f"moments the function {say(true)} return the true covariance"
+        f"It is in {where}. The result {say(later, 'is', 'is not')} a starting value that is"
+        f" optimised further. From exact moments the function {say(true)} return the true"
+        " covariance"
         + (
             ": it fits the numbers as a covariance and then reads them as a Cholesky factor."
             if squared
@@ -100,7 +108,8 @@ def re_in_likelihood(lab: Lab) -> Judgement:
 @claim(
     "identity-for-c",
     "Section 5.2",
-    "The identity replaces C when its eigenvalues are far apart, or when its imaginary part is large.",
+    "The identity replaces C when its eigenvalues are far apart, or when its imaginary part is"
+    " large.",
 )
 def identity_for_c(lab: Lab) -> Judgement:
     (lines, in_filter), (_, in_density) = (
@@ -111,10 +120,14 @@ def identity_for_c(lab: Lab) -> Judgement:
         table.row(name) for name in ("rotation, switch off", "rotation", "eigenvalues 1e15 apart")
     )
     fires = "filter uses the identity"
-    return grade(lines and apart[fires], off[fires] and not rotation[fires]), (
-        f"The substitution is in {in_filter}, and in {in_density}. It {say(off[fires])} happen when the global indic.solve.C is 0. The second "
-        f"condition {say(rotation[fires])} fire on the real C = [0 −2; 2 0], since it looks at C's eigenvalues: the log density is then "
-        f"{rotation['log density by g']:.6f}, for {rotation['right value']:.6f}."
+    return (
+        grade(lines and apart[fires], off[fires] and not rotation[fires]),
+        (
+            f"The substitution is in {in_filter}, and in {in_density}. It {say(off[fires])} happen"
+            f" when the global indic.solve.C is 0. The second condition {say(rotation[fires])} fire"
+            " on the real C = [0 −2; 2 0], since it looks at C's eigenvalues: the log density is"
+            f" then {rotation['log density by g']:.6f}, for {rotation['right value']:.6f}."
+        ),
     )
 
 
@@ -133,8 +146,9 @@ def complex_in_likelihood(lab: Lab) -> Judgement:
         raise ValueError(f"{ML} stopped: {forms['error']}")
     reached = sum(row["given a complex value"] + row["returned one"] for row in inner)
     return grade(reached), (
-        f"In a traced run, {FORMS} {say(forms['returned one'])} return complex forms. In the {inner[0]['calls']} likelihood evaluations, "
-        f"a complex value enters or leaves the likelihood, the filter or the density {reached} times."
+        f"In a traced run, {FORMS} {say(forms['returned one'])} return complex forms. In the"
+        f" {inner[0]['calls']} likelihood evaluations, a complex value enters or leaves the"
+        f" likelihood, the filter or the density {reached} times."
         + ("" if reached else " Re() comes before the optimiser, whose parameters are real.")
     )
 
@@ -151,7 +165,10 @@ def every_evaluation(lab: Lab) -> Judgement:
     ]
     return (
         grade(counts[0] and len(set(counts)) == 1),
-        f"A traced run has {counts[0]} evaluations, {counts[1]} calls of the filter and {counts[2]} of g.",
+        (
+            f"A traced run has {counts[0]} evaluations, {counts[1]} calls of the filter and"
+            f" {counts[2]} of g."
+        ),
     )
 
 
@@ -166,9 +183,13 @@ def density_sentinel(lab: Lab) -> Judgement:
         estimators.guards(lab).row(name)["log density by g"] == -100000
         for name in ("one small eigenvalue", "two small eigenvalues")
     )
-    return grade(lines and both, not one), (
-        f"The value is returned on line {', '.join(map(str, lines)) or 'none'} of g (the comment cites g at 2401). It {say(both, 'is', 'is not')} returned "
-        f"for diag(1e-11, 1e-11), and {say(one, 'also', 'not')} for diag(1, 1e-11), whose sum is 1."
+    return (
+        grade(lines and both, not one),
+        (
+            f"The value is returned on line {', '.join(map(str, lines)) or 'none'} of g (the"
+            f" comment cites g at 2401). It {say(both, 'is', 'is not')} returned for diag(1e-11,"
+            f" 1e-11), and {say(one, 'also', 'not')} for diag(1, 1e-11), whose sum is 1."
+        ),
     )
 
 
@@ -178,9 +199,13 @@ def density_sentinel(lab: Lab) -> Judgement:
 def singular_c(lab: Lab) -> Judgement:
     row = estimators.guards(lab).row("correct mirroring of a root at 1e11")
     fires = row["log density by g"] == -100000
-    return grade(not fires), (
-        f"A correct mirroring of Θ = diag(0.5, 1e-11) gives C = [{row['entries']}], which {say(fires)} trigger the guard. This "
-        "is a constructed case, and says nothing on how often the guard fires in practice."
+    return (
+        grade(not fires),
+        (
+            f"A correct mirroring of Θ = diag(0.5, 1e-11) gives C = [{row['entries']}], which"
+            f" {say(fires)} trigger the guard. This is a constructed case, and says nothing on how"
+            " often the guard fires in practice."
+        ),
     )
 
 
@@ -189,14 +214,18 @@ def call_trees(lab: Lab) -> Judgement:
     found = script.described_calls(lab).column("found")
     return (
         grade(any(found), all(found)),
-        f"{sum(found)} of the {len(found)} calls that the text describes are in the script. The comment's LaTeX has no figures to compare.",
+        (
+            f"{sum(found)} of the {len(found)} calls that the text describes are in the script. The"
+            " comment's LaTeX has no figures to compare."
+        ),
     )
 
 
 @claim(
     "order-of-stages",
     "Appendix, procedures",
-    "Both estimators optimise, then restart from three flips; GMM computes its weights three times.",
+    "Both estimators optimise, then restart from three flips; GMM computes its weights three"
+    " times.",
 )
 def order_of_stages(lab: Lab) -> Judgement:
     weights = f"{script.WEIGHTS} × 1"
@@ -218,9 +247,10 @@ def order_of_stages(lab: Lab) -> Judgement:
         estimators.stages(lab).row(stage)["observed"] == ", ".join(steps)
         for stage, steps in described.items()
     )
-    return grade(
-        gmm or ml, gmm and ml
-    ), f"In traced runs, GMM {say(gmm)} take the described steps in order, and ML {say(ml)}."
+    return (
+        grade(gmm or ml, gmm and ml),
+        f"In traced runs, GMM {say(gmm)} take the described steps in order, and ML {say(ml)}.",
+    )
 
 
 @claim(
@@ -232,6 +262,10 @@ def bfgs_limit(lab: Lab) -> Judgement:
     table = estimators.stages(lab)
     passed, default = table.column("observed")[2:4]
     optimx = script.scan(lab).calls(GMM, "optimx")
-    return grade("BFGS 2" in passed and default == "2000", optimx), (
-        f"With maxitNM = 2 the limits passed are: {passed}. Its default is {default}. The function called {say(optimx, 'is', 'is optim, and not')} optimx."
+    return (
+        grade("BFGS 2" in passed and default == "2000", optimx),
+        (
+            f"With maxitNM = 2 the limits passed are: {passed}. Its default is {default}. The"
+            f" function called {say(optimx, 'is', 'is optim, and not')} optimx."
+        ),
     )

@@ -13,10 +13,14 @@ from pyaudit.measurements.lab import Lab
 def purely_complex(lab: Lab) -> Judgement:
     table = examples.skew_outcomes(lab)
     one, row = table.row("M(0,1,0)"), table.row("M(0,b,0)")
-    return grade(row["errors"], row["errors"] == row["count"]), (
-        f"Of {row['count']} values of b, {row['errors']} end in an error and {row['huge']} in huge entries; rounding "
-        f"decides which. The printed case, b = 1, {say(one['errors'])} end in one. Its roots lie on the unit "
-        "circle, which the comment's own assumption excludes."
+    return (
+        grade(row["errors"], row["errors"] == row["count"]),
+        (
+            f"Of {row['count']} values of b, {row['errors']} end in an error and {row['huge']} in"
+            f" huge entries; rounding decides which. The printed case, b = 1, {say(one['errors'])}"
+            " end in one. Its roots lie on the unit circle, which the comment's own assumption"
+            " excludes."
+        ),
     )
 
 
@@ -34,10 +38,14 @@ def skew_symmetric(lab: Lab) -> Judgement:
     as_told = table.row("M(1,1,0)")["errors"] and all(
         case["huge"] == case["count"] for case in named
     )
-    return grade(not row["neither"], as_told), (
-        f"Of {row['count']} such matrices, {row['errors']} end in an error, {row['huge']} in huge entries and "
-        f"{row['neither']} in neither. The named cases {say(as_told, 'behave', 'do not behave')} as described. "
-        "The main text displays the transposes of the matrices that its code builds."
+    return (
+        grade(not row["neither"], as_told),
+        (
+            f"Of {row['count']} such matrices, {row['errors']} end in an error, {row['huge']} in"
+            f" huge entries and {row['neither']} in neither. The named cases"
+            f" {say(as_told, 'behave', 'do not behave')} as described. The main text displays the"
+            " transposes of the matrices that its code builds."
+        ),
     )
 
 
@@ -51,9 +59,14 @@ def general_no_error(lab: Lab) -> Judgement:
     holds = (
         whole["complex roots"] == whole["count"] and not whole["equivalent"] and not whole["errors"]
     )
-    return grade(holds, not small["errors"]), (
-        f"Of {whole['count']} matrices with whole entries, {whole['complex roots']} have complex roots, {whole['errors']} "
-        f"give an error and {whole['equivalent']} an equivalent form. With c from 1e-6 down, {small['errors']} of {small['count']} give an error."
+    return (
+        grade(holds, not small["errors"]),
+        (
+            f"Of {whole['count']} matrices with whole entries, {whole['complex roots']} have"
+            f" complex roots, {whole['errors']} give an error and {whole['equivalent']} an"
+            f" equivalent form. With c from 1e-6 down, {small['errors']} of {small['count']} give"
+            " an error."
+        ),
     )
 
 
@@ -68,24 +81,32 @@ def c_sets_distance(lab: Lab) -> Judgement:
     steady = all(EQUIVALENT < a < b for a, b in pairwise(distances))
     return (
         grade(steady),
-        f"For M(4,3,c) the relative distance is {distances[0]:.3g} at c = {c[0]} and {distances[-1]:.4g} at c = {c[-1]}. It {say(steady)} grow steadily as c shrinks.",
+        (
+            f"For M(4,3,c) the relative distance is {distances[0]:.3g} at c = {c[0]} and"
+            f" {distances[-1]:.4g} at c = {c[-1]}. It {say(steady)} grow steadily as c shrinks."
+        ),
     )
 
 
 @claim(
     "not-equivalent",
     "Section 4.1.3, and appendix",
-    "For M(4,3,2) the roots are mirrored but the spectral density changes, by the ten printed distances.",
+    "For M(4,3,2) the roots are mirrored but the spectral density changes, by the ten printed"
+    " distances.",
 )
 def not_equivalent(lab: Lab) -> Judgement:
     raw = examples.example_diffs(lab).row("M(4,3,2)", "(0,0)", "raw")
     distances = printed.ten_distances(lab).where()
     gap = max(row["relative difference"] for row in distances)
     precise = max(abs(row["in 50 digits"] / row["printed"] - 1) for row in distances)
-    return grade(raw["spectral distance"] > EQUIVALENT, raw["roots placed"] and gap < ROUNDING), (
-        f"The spectral distance is {raw['spectral distance']:.3g}, and the roots {say(raw['roots placed'], 'are', 'are not')} where they "
-        f"belong. The ten distances differ from the printed ones by {gap:.0e}, relative. GMR's algorithm in 50 digits "
-        f"gives the printed ones to {precise:.0e}, so they are not floating-point error."
+    return (
+        grade(raw["spectral distance"] > EQUIVALENT, raw["roots placed"] and gap < ROUNDING),
+        (
+            f"The spectral distance is {raw['spectral distance']:.3g}, and the roots"
+            f" {say(raw['roots placed'], 'are', 'are not')} where they belong. The ten distances"
+            f" differ from the printed ones by {gap:.0e}, relative. GMR's algorithm in 50 digits"
+            f" gives the printed ones to {precise:.0e}, so they are not floating-point error."
+        ),
     )
 
 
@@ -97,9 +118,12 @@ def not_equivalent(lab: Lab) -> Judgement:
 def real_answer_exists(lab: Lab) -> Judgement:
     theta, covariance, proof, *_ = exact_results(lab).where()
     error = max(theta["error in doubles"], covariance["error in doubles"])
-    return grade(proof["exact value"] and error < 1e-13), (
-        f"For M(4,3,2) it is Θ = [{theta['exact value']}], which {say(proof['exact value'])} pass the check in rational "
-        f"arithmetic. The reference is {error:.0e} from it."
+    return (
+        grade(proof["exact value"] and error < 1e-13),
+        (
+            f"For M(4,3,2) it is Θ = [{theta['exact value']}], which {say(proof['exact value'])}"
+            f" pass the check in rational arithmetic. The reference is {error:.0e} from it."
+        ),
     )
 
 
@@ -111,9 +135,14 @@ def real_answer_exists(lab: Lab) -> Judgement:
 def joint_still_complex(lab: Lab) -> Judgement:
     table = examples.joint_mirroring(lab)
     models, theta, c = (sum(table.column(name)) for name in table.columns[1:])
-    return grade(
-        c or theta, c == theta == models
-    ), f"Of {models} random models with complex roots, C is complex for {c} and Θ for {theta}."
+    own = say(table.row("M(4,3,2)")["Θ complex"], "complex", "real")
+    return (
+        grade(c or theta, c == theta == models),
+        (
+            f"Of {models} models with complex roots, C is complex for {c} and Θ for {theta}. In the"
+            f" comment's own example, M(4,3,2), Θ is {own}."
+        ),
+    )
 
 
 @claim(
@@ -126,14 +155,18 @@ def re_not_equivalent(lab: Lab) -> Judgement:
     errors = [row["autocovariance error"] for row in rows]
     return (
         grade(min(errors) > EQUIVALENT),
-        f"For the {len(errors)} mirrored forms of the two general examples, the autocovariance error after Re() runs from {min(errors):.2g} to {max(errors):.2g}.",
+        (
+            f"For the {len(errors)} mirrored forms of the two general examples, the autocovariance"
+            f" error after Re() runs from {min(errors):.2g} to {max(errors):.2g}."
+        ),
     )
 
 
 @claim(
     "re-changes-regime",
     "Section 4.2, and appendix",
-    "For M(2,2,4), dropping the imaginary parts moves a root, and leaves all roots outside the circle.",
+    "For M(2,2,4), dropping the imaginary parts moves a root, and leaves all roots outside the"
+    " circle.",
 )
 def re_changes_regime(lab: Lab) -> Judgement:
     table = examples.example_diffs(lab)
@@ -156,7 +189,11 @@ def re_changes_regime(lab: Lab) -> Judgement:
 def printed_numbers(lab: Lab) -> Judgement:
     agreement = printed.printed_numbers(lab).column("agreement")
     same, noise, other = map(agreement.count, (printed.AGREES, printed.NOISE, printed.DIFFERS))
-    return grade(not other, not noise), (
-        f"{same} numbers agree to the printed digits, up to the signs of C's columns, and {other} do not. Another {noise}, all for "
-        "M(2,−6,0), are rounding noise: the algorithm divides by zero there, and the digits change with the BLAS."
+    return (
+        grade(not other, not noise),
+        (
+            f"{same} numbers agree to the printed digits, up to the signs of C's columns, and"
+            f" {other} do not. Another {noise}, all for M(2,−6,0), are rounding noise: the"
+            " algorithm divides by zero there, and the digits change with the BLAS."
+        ),
     )

@@ -18,9 +18,12 @@ def complex_roots(lab: Lab) -> Judgement:
         [sum(totals.column(name, roots=roots)) for name in ("right", "models")]
         for roots in ("complex", "real")
     )
-    return grade(right < models, right == 0), (
-        f"Of {models} random models with complex roots, {right} are mirrored correctly. Of {real} with "
-        f"real roots only, {real_right} are."
+    return (
+        grade(right < models, right == 0),
+        (
+            f"Of {models} random models with complex roots, {right} are mirrored correctly. Of"
+            f" {real} with real roots only, {real_right} are."
+        ),
     )
 
 
@@ -38,7 +41,10 @@ def scalar_ma2(lab: Lab) -> Judgement:
     count = table.column("representations")[0]
     return (
         grade(worst < ROUNDING and count == 4),
-        f"The reference finds {count} representations. They match the printed factors to {worst:.0e}.",
+        (
+            f"The reference finds {count} representations. They match the printed factors to"
+            f" {worst:.0e}."
+        ),
     )
 
 
@@ -50,9 +56,12 @@ def scalar_ma2(lab: Lab) -> Judgement:
 def cost(lab: Lab) -> Judgement:
     table = printed.costs(lab)
     years, rows, gigabytes, _ = table.column("regenerated")
-    return grade(set(table.column("agreement")) == {printed.AGREES}), (
-        f"The arithmetic gives {years:.1f} years, {rows:,} rows and {gigabytes:.1f} GB. The counts are "
-        "upper bounds, reached when all roots are real."
+    return (
+        grade(set(table.column("agreement")) == {printed.AGREES}),
+        (
+            f"The arithmetic gives {years:.1f} years, {rows:,} rows and {gigabytes:.1f} GB. The"
+            " counts are upper bounds, reached when all roots are real."
+        ),
     )
 
 
@@ -65,9 +74,12 @@ def pairs_reduce_count(lab: Lab) -> Judgement:
     table = mathematics.counts(lab)
     halved = all(r["real representations"] << r["complex pairs"] == r["2^(nq)"] for r in table.rows)
     row = table.row(7, 4)
-    return grade(halved and any(table.column("complex pairs"))), (
-        f"A random model with n = 7 and q = 4 has {row['complex pairs']} pairs and "
-        f"{row['real representations']:,} real representations, for {row['2^(nq)']:,} choices."
+    return (
+        grade(halved and any(table.column("complex pairs"))),
+        (
+            f"A random model with n = 7 and q = 4 has {row['complex pairs']} pairs and "
+            f"{row['real representations']:,} real representations, for {row['2^(nq)']:,} choices."
+        ),
     )
 
 
@@ -78,9 +90,13 @@ def pairs_reduce_count(lab: Lab) -> Judgement:
 )
 def companion(lab: Lab) -> Judgement:
     row = mathematics.formulas(lab).row("companion eigenvalues")
-    return grade(row["after it"] == 0, row["holds as printed"]), (
-        f"In exact arithmetic, det(z^q Θ(1/z)) {say(row['after it'] == 0)} equal the characteristic polynomial. "
-        f"The footnote's det Θ(z^q/z), with z^q inside the argument, {say(row['holds as printed'])}."
+    return (
+        grade(row["after it"] == 0, row["holds as printed"]),
+        (
+            f"In exact arithmetic, det(z^q Θ(1/z)) {say(row['after it'] == 0)} equal the"
+            " characteristic polynomial. The footnote's det Θ(z^q/z), with z^q inside the"
+            f" argument, {say(row['holds as printed'])}."
+        ),
     )
 
 
@@ -92,8 +108,12 @@ def companion(lab: Lab) -> Judgement:
 def zero_length(lab: Lab) -> Judgement:
     table = procedure.bases(lab)
     isotropic, defect = table.row("(1, i)"), table.row("(1, 2i)")["distance from unitary"]
-    return grade(not isotropic["basis built"] and defect > ROUNDING), (
-        f"For (1, i) it {say(isotropic['basis built'])} build a basis. For (1, 2i) the basis is {defect:.2g} from unitary."
+    return (
+        grade(not isotropic["basis built"] and defect > ROUNDING),
+        (
+            f"For (1, i) it {say(isotropic['basis built'])} build a basis. For (1, 2i) the basis is"
+            f" {defect:.2g} from unitary."
+        ),
     )
 
 
@@ -105,18 +125,25 @@ def zero_length(lab: Lab) -> Judgement:
 def multiplicity(lab: Lab) -> Judgement:
     table = procedure.real_root_failures(lab)
     repeated, simple = (table.column("fails", repeated_root=flag) for flag in (True, False))
-    return grade(any(repeated) or any(simple), any(repeated)), (
-        f"The code fails on {sum(repeated)} of {len(repeated)} matrices with a repeated root. It also fails on "
-        f"{sum(simple)} of {len(simple)} special ones with simple real roots, which the comment does not mention."
+    return (
+        grade(any(repeated) or any(simple), any(repeated)),
+        (
+            f"The code fails on {sum(repeated)} of {len(repeated)} matrices with a repeated root."
+            f" It also fails on {sum(simple)} of {len(simple)} special ones with simple real roots,"
+            " which the comment does not mention."
+        ),
     )
 
 
 @claim("meaning-of-w", "Section 2", "A 1 in w keeps a root, and any other value mirrors it.")
 def meaning_of_w(lab: Lab) -> Judgement:
     holds = procedure.conventions(lab).column("holds")[:3]
-    return grade(all(holds)), (
-        f"{sum(holds)} of {len(holds)} probes behave so. The comment's next sentence calls w an eigenvector, "
-        "which is a slip: the eigenvector is computed inside the function."
+    return (
+        grade(all(holds)),
+        (
+            f"{sum(holds)} of {len(holds)} probes behave so. The comment's next sentence calls w an"
+            " eigenvector, which is a slip: the eigenvector is computed inside the function."
+        ),
     )
 
 
@@ -129,7 +156,10 @@ def pairs_split(lab: Lab) -> Judgement:
     holds = procedure.conventions(lab).column("holds")[3:]
     return (
         grade(all(holds)),
-        f"It returns one form for each w, split pairs included, in {sum(holds)} of {len(holds)} models with a pair.",
+        (
+            f"It returns one form for each w, split pairs included, in {sum(holds)} of {len(holds)}"
+            " models with a pair."
+        ),
     )
 
 
@@ -141,9 +171,13 @@ def pairs_split(lab: Lab) -> Judgement:
 def split_is_complex(lab: Lab) -> Judgement:
     identity = mathematics.formulas(lab).row("split pair")["holds as printed"]
     row = example_diffs(lab).row("M(4,3,2)", "(1,0)", "raw")
-    return grade(identity), (
-        f"The determinant's middle coefficient {say(identity)} have the imaginary part (r − 1/r) sin φ, which "
-        f"vanishes only for real roots and on the circle. For M(4,3,2), GMR's Θ has one of {row['Im Θ'] or 0:.3g}."
+    return (
+        grade(identity),
+        (
+            f"The determinant's middle coefficient {say(identity)} have the imaginary part (r −"
+            " 1/r) sin φ, which vanishes only for real roots and on the circle. For M(4,3,2),"
+            f" GMR's Θ has one of {row['Im Θ'] or 0:.3g}."
+        ),
     )
 
 
@@ -155,10 +189,13 @@ def split_is_complex(lab: Lab) -> Judgement:
 def slips_not_enough(lab: Lab) -> Judgement:
     table = procedure.ladder(lab)
     fixed, rotated = table.row("and pairs together"), table.row("and the rotation to real")
-    return grade(fixed["complex"] and fixed["wrong after Re()"], not rotated["wrong after Re()"]), (
-        f"With both fixes, {fixed['not all-pass']} of {fixed['forms']} forms fail to be all-pass, but "
-        f"{fixed['complex']} are complex and {fixed['wrong after Re()']} are wrong after Re(). With a final "
-        f"rotation, {rotated['wrong after Re()']} are wrong."
+    return (
+        grade(fixed["complex"] and fixed["wrong after Re()"], not rotated["wrong after Re()"]),
+        (
+            f"With both fixes, {fixed['not all-pass']} of {fixed['forms']} forms fail to be"
+            f" all-pass, but {fixed['complex']} are complex and {fixed['wrong after Re()']} are"
+            f" wrong after Re(). With a final rotation, {rotated['wrong after Re()']} are wrong."
+        ),
     )
 
 
@@ -171,5 +208,8 @@ def renamed_listing(lab: Lab) -> Judgement:
     (row,) = procedure.listings(lab).rows
     return (
         grade(row["identical"] == row["models"]),
-        f"The two give the same bits, or the same error, for {row['identical']} of {row['models']} models.",
+        (
+            f"The two give the same bits, or the same error, for {row['identical']} of"
+            f" {row['models']} models."
+        ),
     )

@@ -7,8 +7,8 @@ from pyaudit.audit import Sources, auditing
 from pyaudit.errors import InputError
 from pyaudit.findings import tally
 from pyaudit.outputs.files import MANIFEST, protect, to_json, write_folder
-from pyaudit.outputs.text import provenance
 from pyaudit.outputs.terminal import print_table, say
+from pyaudit.outputs.text import provenance
 from pyaudit.regression import Baseline, default_baseline
 from pyaudit.report import claims_document, report_files
 from pyaudit.table import Table
@@ -73,6 +73,7 @@ def check(sources: Sources, folder: Path | None, as_json: bool) -> int:
         if names:
             say(f"{label}, and so not passed: {', '.join(names)}")
     say(
-        f"{len(result.passed)} claims match the baseline, {len(result.not_run)} were not run; {result.cells} cells compared, {len(result.regressions)} regressions."
+        f"{len(result.passed)} claims match the baseline, {len(result.not_run)} were not run;"
+        f" {result.cells} cells compared, {len(result.regressions)} regressions."
     )
     return int(bool(result.regressions))

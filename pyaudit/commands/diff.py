@@ -35,7 +35,10 @@ def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_jso
     )
     description = [
         f"Θ = [{show_matrix(theta)}] and C = [{show_matrix(c)}], by row.",
-        f"Eigenvalues of Θ, in the order of w: {', '.join(show(x, 6) for x in result.eigenvalues)}.",
+        (
+            "Eigenvalues of Θ, in the order of w:"
+            f" {', '.join(show(x, 6) for x in result.eigenvalues)}."
+        ),
         *model.notes,
     ]
     if out:

@@ -28,7 +28,7 @@ def run(gmr_source: Path | None, as_json: bool) -> int:
             with Session() as session:
                 found |= session.versions()
                 outcome = GMR(session, source or load_source(None)).all_forms(
-                    [[2.0, 1], [1, 0.3]], [[1.0, 0], [0, 1]]
+                    [[2.0, 1.0], [1.0, 0.3]], [[1, 0], [0, 1]]
                 )
                 if outcome.error:
                     problems.append(

@@ -15,6 +15,7 @@ from pyaudit.outputs.terminal import say
 from pyaudit.outputs.text import printable
 from reference.arrays import Array, real_array
 from reference.estimation import Fit, fit
+from reference.estimation.search import Search
 
 
 def run(
@@ -77,7 +78,7 @@ def fit_document(result: Fit) -> dict[str, Any]:
         row | structural_fields(best[row["inside"]].model)
         for row in result.regimes.to_dict("records")
     ]
-    searches = {"gmm": result.gmm_search, "ml": result.ml_search}
+    searches: dict[str, Search[Any]] = {"gmm": result.gmm_search, "ml": result.ml_search}
     return structural_fields(result.model) | {
         "loglik": result.loglik,
         "inside": result.model.varma.ma.count_inside(),

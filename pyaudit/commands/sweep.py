@@ -76,8 +76,8 @@ def run(
 
     failing = family.size - summary.total("right")
     sentence = (
-        f"Of {family.size:,} models, {subject.label} is right for {summary.total('right'):,}, wrong for "
-        f"{summary.total('wrong'):,} and in error for {summary.total('error'):,}."
+        f"Of {family.size:,} models, {subject.label} is right for {summary.total('right'):,}, wrong"
+        f" for {summary.total('wrong'):,} and in error for {summary.total('error'):,}."
     )
     tables = [summary.table("shares", f"The family {family.name}")]
     outputs, smallest = {}, None

@@ -116,13 +116,17 @@ class Diff:
             )
         errors = sum(row.status == "error" for row in faults)
         wrong = sum(row.status == "not-equivalent" for row in faults)
+        size = f"distance up to {self.distance or 0:.3g}"
         counts = {
-            f"a form with another spectral density (distance up to {self.distance or 0:.3g})": wrong,
+            f"a form with another spectral density ({size})": wrong,
             "an error": errors,
             "a form with the wrong roots": len(faults) - wrong - errors,
         }
         gives = " and ".join(f"{what} for {count}" for what, count in counts.items() if count)
-        return f"This model is affected: {roots}, and {label} gives {gives} of {len(self.rows)} choices of w."
+        return (
+            f"This model is affected: {roots}, and {label} gives {gives} of {len(self.rows)}"
+            " choices of w."
+        )
 
 
 def diff(
@@ -177,7 +181,7 @@ def diff(
 
 
 def _rows(p: MatrixPolynomial, eigenvalues: Array) -> list[Row]:
-    """What each ``w`` asks for. The reference says which roots are real, repeated or on the circle."""
+    """What each ``w`` asks for. The reference says which roots are real or on the circle."""
     located, n = p.located_roots, p.n
     inverse = np.pad(1 / located.values, (0, n - len(located.values)))
     _, order = linear_sum_assignment(np.abs(eigenvalues[:, None] - inverse))

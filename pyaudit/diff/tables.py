@@ -7,8 +7,8 @@ from pyaudit.table import Row, Table
 
 SIDES = {"raw": "raw", "real": "after Re()", "right": "reference"}
 MEASUREMENT_NOTE = (
-    "In w, 1 keeps a root and 0 mirrors it. The comment's distance is taken at z = 1. Inside counts "
-    "the roots inside the unit circle."
+    "In w, 1 keeps a root and 0 mirrors it. The comment's distance is taken at z = 1. Inside counts"
+    " the roots inside the unit circle."
 )
 
 
@@ -82,5 +82,5 @@ def matrices(result: Diff) -> Table:
                     }
                 )
             elif side != "reference":
-                rows.append({"w": w_text(row), "form": "error", "Θ": messages(row), "CC'": None})
+                rows.append({"w": w_text(row), "form": "error", "Θ": messages(row), "CC'": ""})
     return Table("matrices", "What the code gives, and what is right", rows, keys=2)

@@ -31,8 +31,9 @@ def read_data(path: Path) -> Array:
         return frame.to_numpy()
     if len(frame) != QUARTERS or not {"GNP", "GD87", "LHMUR"} <= set(frame):
         raise InputError(
-            f"{path} is not Blanchard and Quah's data: that has {QUARTERS} rows of GNP, GD87 and "
-            f"LHMUR, or {QUARTERS - 1} rows of growth and unemployment. `pyaudit fit` takes other data."
+            f"{path} is not Blanchard and Quah's data: that has {QUARTERS} rows of GNP, GD87 and"
+            f" LHMUR, or {QUARTERS - 1} rows of growth and unemployment. `pyaudit fit` takes other"
+            " data."
         )
     output = (frame["GNP"] / frame["GD87"]).to_numpy()
     periods = np.split(100 * (output[1:] / output[:-1] - 1), [FIRST_PERIOD - 1])
@@ -54,10 +55,10 @@ def read_fits(path: Path) -> dict[str, SavedFit]:
 
 def saved_fit(name: str, fields: dict[str, Any], kind: str) -> SavedFit:
     mixture, loglik = (
-        fields.get("mixture", fields.get("distri")),
+        fields.get("mixture") or fields.get("distri") or {},
         fields.get("loglik", fields.get("max.log.lik")),
     )
-    if "phi" not in fields or loglik is None or not {"p", "mu", "sigma"} <= set(mixture or ()):
+    if "phi" not in fields or loglik is None or not {"p", "mu", "sigma"} <= set(mixture):
         raise InputError(f"the fit {name} needs Phi, Theta, C, a mixture and a log-likelihood")
     layout = "lag-last" if kind == "r" else None
     model = build_model(name, fields, kind, layout, [])

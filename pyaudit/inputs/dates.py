@@ -1,4 +1,4 @@
-"""Whether a column of dates, in whatever spelling, runs evenly. The dates themselves are not needed."""
+"""Whether a column of dates, in whatever spelling, runs evenly."""
 
 import re
 import warnings

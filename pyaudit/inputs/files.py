@@ -5,14 +5,19 @@ import gzip
 import io
 import lzma
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from pyaudit import limits
 from pyaudit.errors import InputError
 
-_COMPRESSED = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 _KINDS = {
     (b"RDX", b"RDA", b"X\n\0", b"A\n2\n", b"A\n3\n", b"A\r\n2\r", b"A\r\n3\r"): "r",
     (b"MATLAB 5",): "mat",

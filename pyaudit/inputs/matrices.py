@@ -1,4 +1,4 @@
-"""Matrices in a grid of cells, with the titles and names that people and programs put around them."""
+"""Matrices in a grid of cells, with the titles and names that stand around them."""
 
 import re
 from collections import Counter
@@ -97,7 +97,8 @@ def _matrix(lines: list[Line], header: Line | None) -> Array:
     for line, row in zip(lines, rows, strict=True):
         if len(row) != len(rows[0]):
             raise InputError(
-                f"line {line.number} has {len(row)} numbers, and line {lines[0].number} has {len(rows[0])}"
+                f"line {line.number} has {len(row)} numbers, and line {lines[0].number} has"
+                f" {len(rows[0])}"
             )
     matrix = np.array(rows)
     if named and matrix.shape[1] > 1 and _counts(matrix[:, 0].tolist()):

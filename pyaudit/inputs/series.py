@@ -12,14 +12,15 @@ from pyaudit.inputs import dates, files
 from pyaudit.inputs.grid import Cell, Line, Reading, sheets, text_grid
 
 _TIME = re.compile(
-    r"|(observation.?)?date|datum|time(.?period|stamp)?|period|obs|t|index|year|quarter|qtr|month|unnamed: 0",
+    r"|(observation.?)?date|datum|time(.?period|stamp)?|period|obs|t|index"
+    r"|year|quarter|qtr|month|unnamed: 0",
     re.IGNORECASE,
 )
 _MISSING = {"", "na", "nan", "n/a", "#n/a", ".", "..", "-", "null", "none"}
 
 
 def read_series(path: Path, wanted: list[str], reading: Reading) -> tuple[pd.DataFrame, list[str]]:
-    """The ``wanted`` columns, or all numeric ones, oldest first, and notes on how they were read."""
+    """The ``wanted`` columns, or all numeric ones, oldest first, and notes on the reading."""
     with files.reading(path):
         notes: list[str] = []
         names, lines = _body(_grid(path, reading, notes), reading)
@@ -115,7 +116,7 @@ def _body(grid: list[Line], reading: Reading) -> tuple[list[str], list[Line]]:
 
 
 def _is_numeric(column: list[Cell]) -> bool:
-    """Also a column of numbers with gaps or with units in its cells, so that it is refused by name."""
+    """Also a column with gaps or with units in its cells, so that it is refused by name."""
     return any(isinstance(cell, float) or re.fullmatch(r"\W*[\d.,]+\W*", cell) for cell in column)
 
 

@@ -100,7 +100,7 @@ def r_tree(data: bytes) -> Any:
         )
 
     def pairs(node: Any) -> dict[str, Any]:
-        result = {}
+        result: dict[str, Any] = {}
         while node is not None and node.info.type.name == "LIST":
             result[text(node.tag) if node.tag else str(len(result) + 1)], node = node.value
         return result

@@ -31,7 +31,8 @@ Calls = list[dict[str, str]]
 
 def gmr_arguments(model: StructuralModel) -> tuple[Array, dict[str, Any]]:
     """The parameter vector and the ``Model`` list that GMR's likelihood takes."""
-    assert isinstance(mixture := model.shocks, GaussianMixture)
+    mixture = model.shocks
+    assert isinstance(mixture, GaussianMixture)
     p, mu, sigma = mixture.p, mixture.mu, mixture.sigma
     # GMR map each of the three from the real line by an arctangent.
     shares = [
@@ -81,8 +82,9 @@ def guards(lab: Lab) -> Table:
                 "C": label,
                 "entries": "; ".join(" ".join(f"{x + 0:.3g}" for x in row) for row in c),
                 "indic.solve.C": switch,
-                "filter uses the identity": bool(filtered)
-                and np.array_equal(filtered["ETA.est"], filtered["EPS.est"]),
+                "filter uses the identity": (
+                    bool(filtered) and np.array_equal(filtered["ETA.est"], filtered["EPS.est"])
+                ),
                 "log density by g": _number(lab.gmr.call(DENSITY, point, model)),
                 "right value": float(-np.log(2 * np.pi) - eta @ eta / 2 - np.linalg.slogdet(c)[1]),
             }
@@ -98,7 +100,7 @@ def guards(lab: Lab) -> Table:
 
 @measurement
 def traces(lab: Lab) -> dict[str, tuple[Outcome, Calls]]:
-    """Both estimators on a sample with complex roots, with iteration limits that keep them short."""
+    """Both estimators on a sample with complex roots, cut short by their iteration limits."""
     require_script(lab, "Matrix", "optimx")
     rng = np.random.default_rng(SEED)
     y, (start, model) = TRUTH.simulate(80, rng), gmr_arguments(TRUTH)
@@ -175,15 +177,19 @@ def stages(lab: Lab) -> Table:
             "observed": ", ".join(" ".join(pair) for pair in sorted(limits)),
         }
     )
-    rows.append({"of": "the default of maxitNM", "observed": lab.gmr.formals(GMM).get("maxitNM")})
+    rows.append(
+        {"of": "the default of maxitNM", "observed": lab.gmr.formals(GMM).get("maxitNM", "none")}
+    )
     two_lags = {"Phi": np.zeros((2, 2, 1)), "Theta": np.zeros((2, 2, 2))}
     answer = lab.gmr.call(FILTER, np.ones((5, 2)), two_lags)
     rows.append(
         {
             "of": "the filter for q = 2",
-            "observed": "shocks"
-            if isinstance(answer.value, dict)
-            else f"no shocks: {answer.error or ' '.join(answer.printed)}",
+            "observed": (
+                "shocks"
+                if isinstance(answer.value, dict)
+                else f"no shocks: {answer.error or ' '.join(answer.printed)}"
+            ),
         }
     )
     return Table(

@@ -99,8 +99,8 @@ def exact_results(lab: Lab) -> Table:
         ),
     ]
     note = (
-        "The right answer is in rational arithmetic, and GMR's algorithm in 50 digits. The last column "
-        "is the relative error of the reference, or of the R code, in double precision."
+        "The right answer is in rational arithmetic, and GMR's algorithm in 50 digits. The last"
+        " column is the relative error of the reference, or of the R code, in double precision."
     )
     columns = "quantity", "exact value", "error in doubles"
     return Table(

@@ -30,7 +30,10 @@ def example_diffs(lab: Lab) -> Table:
                     continue
                 row |= {key: Noise(row[key]) for key in list(row)[2:]}
             rows.append({"model": name(*abc)} | row)
-    note = f"M(a,b,c) is [[a, −b], [b+c, a]], with C = I. {MEASUREMENT_NOTE} A tilde marks rounding noise."
+    note = (
+        f"M(a,b,c) is [[a, −b], [b+c, a]], with C = I. {MEASUREMENT_NOTE} A tilde marks rounding"
+        " noise."
+    )
     return Table("examples", "The comment's examples, for every w", rows, note, keys=3)
 
 
@@ -60,8 +63,8 @@ def skew_outcomes(lab: Lab) -> Table:
             | {"neither": len(members) - sum(counts.values())}
         )
     note = (
-        "With w = (1,0), and a and b from −9 to 10. Huge means an entry of Θ above 1e6. Which of the "
-        "two happens depends on the last bit of an eigenvector."
+        "With w = (1,0), and a and b from −9 to 10. Huge means an entry of Θ above 1e6. Which of"
+        " the two happens depends on the last bit of an eigenvector."
     )
     return Table("skew", "Rotation matrices: an error or huge entries", rows, note)
 
@@ -108,32 +111,26 @@ def distance_against_c(lab: Lab) -> Table:
                 "reference": row.right and row.right.spectral_distance,
             }
         )
-    note = "The first distance is the largest relative one at the comment's ten points, and the others are spectral distances."
+    note = (
+        "The first distance is the largest relative one at the comment's ten points, and the others"
+        " are spectral distances."
+    )
     return Table("distance-against-c", "M(4,3,c), both roots mirrored", rows, note)
 
 
 @measurement
 def joint_mirroring(lab: Lab) -> Table:
     rng, rows = np.random.default_rng(SEED), []
-    for n in (2, 3, 4):
-        results = [
-            diff(lab.implementation, *rng.normal(size=(2, n, n)), [(0,) * n], False)
-            for _ in range(40)
-        ]
-        found = [(r.rows[0].form, r.rows[0].raw) for r in results if r.complex_roots]
-        sizes = [
-            (m.imag_theta / np.abs(f.theta).max(), m.imag_c / np.abs(f.c).max())
-            for f, m in found
-            if f and m
-        ]
-        rows.append(
-            {
-                "n": n,
-                "models with complex roots": len(found),
-                "Θ complex": sum(int(theta > EQUIVALENT) for theta, _ in sizes),
-                "C complex": sum(int(c > EQUIVALENT) for _, c in sizes),
-            }
+    families = {"M(4,3,2)": np.array([example(4, 3, 2)])}
+    families |= {f"Gaussian, n = {n}": rng.normal(size=(30, 2, n, n)) for n in (2, 3, 4)}
+    for family, models in families.items():
+        results = [diff(lab.implementation, t, c, [(0,) * len(c)], False) for t, c in models]
+        forms = [r.rows[0].form for r in results if r.complex_roots and r.rows[0].form]
+        theta, c = (
+            sum(bool(np.abs(f[k].imag).max() > EQUIVALENT * np.abs(f[k]).max()) for f in forms)
+            for k in range(2)
         )
-    return Table(
-        "joint", "Gaussian random models, all roots mirrored: what comes out complex", rows
-    )
+        rows.append(
+            {"models": family, "with complex roots": len(forms), "Θ complex": theta, "C complex": c}
+        )
+    return Table("joint", "All roots mirrored: what comes out complex", rows)

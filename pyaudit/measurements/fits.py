@@ -45,7 +45,8 @@ def saved_roots(lab: Lab) -> Table:
 def _likelihoods(y: Array, fits: dict[str, SavedFit]) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for name, fit in fits.items():
-        assert isinstance(mixture := fit.model.shocks, GaussianMixture)
+        mixture = fit.model.shocks
+        assert isinstance(mixture, GaussianMixture)
         narrowest = float(np.min([mixture.sigma, mixture.second[1]]))
         rows.append(
             {

@@ -38,7 +38,8 @@ def by_roots(lab: Lab) -> Table:
         for roots in ("real", "complex")
     ]
     note = (
-        "Counts of Gaussian random models: n = 2, 3, 4 and 6 with all roots mirrored, and n = 2 and 3 with every w. "
-        f"The last two columns show the gap around the threshold, {EQUIVALENT:.1e}, for both kinds of roots together."
+        "Counts of Gaussian random models: n = 2, 3, 4 and 6 with all roots mirrored, and n = 2"
+        " and 3 with every w. The last two columns show the gap around the threshold,"
+        f" {EQUIVALENT:.1e}, for both kinds of roots together."
     )
     return Table("sweep-totals", "Real roots against complex roots", rows, note, keys=2)

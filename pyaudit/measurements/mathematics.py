@@ -94,7 +94,10 @@ def constructions(lab: Lab) -> Table:
                     ),
                 }
             )
-    note = "Every complex pair is mirrored. All coefficients are real: a result that is not would be refused."
+    note = (
+        "Every complex pair is mirrored. All coefficients are real: a result that is not would be"
+        " refused."
+    )
     return Table("constructions", "The three constructions agree", rows, note, keys=2)
 
 

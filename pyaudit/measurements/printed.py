@@ -22,7 +22,10 @@ PRINTED = {
     ((2, -6, 0), (1, 0)): {
         "given Θ": "2 6 -6 2",
         "eigenvalues": "2,6 2,-6",
-        "Θ": "-2.639553e15,1.273073e16 1.273073e16,2.639553e15 1.273073e16,2.639553e15 2.639553e15,-1.273073e16",
+        "Θ": (
+            "-2.639553e15,1.273073e16 1.273073e16,2.639553e15 1.273073e16,2.639553e15"
+            " 2.639553e15,-1.273073e16"
+        ),
         "C": "-94906266,-284718797 0,47453133 -284718797,94906266 47453133,0",
         "new eigenvalues": "-295256766,-93315703 295256765,93315703",
     },
@@ -104,8 +107,9 @@ def _example_rows(lab: Lab) -> Iterator[Row]:
 @measurement
 def printed_numbers(lab: Lab) -> Table:
     note = (
-        "The sign of a column of C is arbitrary and depends on the BLAS, so each is given the printed "
-        "sign. Rounding noise comes from dividing by a sum of squares that is zero in exact arithmetic."
+        "The sign of a column of C is arbitrary and depends on the BLAS, so each is given the"
+        " printed sign. Rounding noise comes from dividing by a sum of squares that is zero in"
+        " exact arithmetic."
     )
     return Table(
         "printed",
@@ -135,7 +139,10 @@ def ten_distances(lab: Lab) -> Table:
             zip(map(float, DISTANCES.split()), now, precise, strict=True)
         )
     ]
-    note = "M(4,3,2), both roots mirrored, at z = exp(2πix). The last column compares the regenerated value with the printed one."
+    note = (
+        "M(4,3,2), both roots mirrored, at z = exp(2πix). The last column compares the regenerated"
+        " value with the printed one."
+    )
     return Table("ten-distances", "The comment's ten distances", rows, note, digits=15)
 
 

@@ -24,12 +24,13 @@ def _same(a: Outcome, b: Outcome) -> bool:
 @measurement
 def bases(lab: Lab) -> Table:
     rows = []
-    for label, z in {
+    vectors: dict[str, list[complex]] = {
         "(1, i)": [1, 1j],
         "(1, 2i)": [1, 2j],
         "(1, 2)": [1, 2],
         "(1e-7, 1, 1)": [1e-7, 1, 1],
-    }.items():
+    }
+    for label, z in vectors.items():
         outcome, u = lab.gmr.basis(z), svd(np.array(z)[:, None])[0]
         built = not outcome.error and outcome.value.shape == u.shape
         defect = (
@@ -87,13 +88,13 @@ def real_root_failures(lab: Lab) -> Table:
     models = {
         "2I, n = 2": (True, 2 * np.eye(2)),
         "2I, n = 3": (True, 2 * np.eye(3)),
-        "Jordan block of 2": (True, [[2.0, 1], [0, 2]]),
+        "Jordan block of 2": (True, np.array([[2.0, 1], [0, 2]])),
         "diag(3, 2, 0.5)": (False, np.diag([3, 2, 0.5])),
         "diag(2, 0)": (False, np.diag([2.0, 0])),
     }
     rows = []
     for label, (repeated, theta) in models.items():
-        faults = diff(lab.implementation, np.array(theta), np.eye(len(theta)), None, False).faults
+        faults = diff(lab.implementation, theta, np.eye(len(theta)), None, False).faults
         rows.append(
             {
                 "Θ": label,
@@ -160,7 +161,7 @@ def ladder(lab: Lab) -> Table:
     ]
     rows = []
     for label, implementation in rungs.items():
-        results = [diff(implementation, *model, None, False) for model in models]
+        results = [diff(implementation, theta, c, None, False) for theta, c in models]
         forms = [
             (row, row.raw, row.real)
             for r in results
@@ -182,8 +183,8 @@ def ladder(lab: Lab) -> Table:
             }
         )
     note = (
-        "Counts of the forms returned for two of the comment's examples and for random 3 × 3 models with "
-        "a complex pair. The distances are spectral, with both roots mirrored; after Re() they depend on "
-        "the phases of the unitary basis."
+        "Counts of the forms returned for two of the comment's examples and for random 3 × 3 models"
+        " with a complex pair. The distances are spectral, with both roots mirrored; after Re()"
+        " they depend on the phases of the unitary basis."
     )
     return Table("ladder", "The repair ladder: GMR's code, one repair at a time", rows, note)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pyaudit.diff.engine import Diff, Row
+from pyaudit.diff.engine import Diff, Form, Row
 from pyaudit.diff.measure import density
 from pyaudit.diff.tables import w_text
 from pyaudit.sweep.summary import Summary, wilson
@@ -89,7 +89,7 @@ def spectra(result: Diff, row: Row, label: str, model: str) -> Picture:
     n, angles = min(len(result.model.c), 3), np.linspace(0, np.pi, 200)
     entries = [(i, i) for i in range(n)] + [(0, 1)] * (n == 2)
     figure, axes = _panels(1, len(entries), max(3.1 * len(entries), 7), 3.2)
-    curves = [
+    curves: list[tuple[str, Form | None, dict[str, Any]]] = [
         ("original", result.model, {"color": ORIGINAL, "linewidth": 6, "alpha": 0.6}),
         (f"{label}, after Re()", row.form, {"color": TESTED}),
         ("reference", row.right_form, {"color": RIGHT, "linestyle": "--"}),
@@ -104,7 +104,10 @@ def spectra(result: Diff, row: Row, label: str, model: str) -> Picture:
         )
         panel.set_xticks([0, np.pi / 2, np.pi], ["0", "π/2", "π"])
     axes[0, 0].set_ylabel("Θ(z)Θ(z)*")
-    caption = f"Spectral densities of {model}, with w = {w_text(row)}. An equivalent form lies on the original."
+    caption = (
+        f"Spectral densities of {model}, with w = {w_text(row)}. An equivalent form lies on the"
+        " original."
+    )
     return _picture(figure, "spectral-densities", caption, axes[0, 0])
 
 
@@ -201,6 +204,7 @@ def responses(fits: list[dict[str, Any]]) -> Picture:
     return _picture(
         figure,
         "impulse-responses",
-        "Blanchard and Quah's data: impulse responses under the two kinds of restart, all else equal.",
+        "Blanchard and Quah's data: impulse responses under the two kinds of restart, all else"
+        " equal.",
         axes[0, 0],
     )

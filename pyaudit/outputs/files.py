@@ -31,7 +31,7 @@ class Output(NamedTuple):
 
 
 def to_json(document: Mapping[str, Any]) -> str:
-    """Strict JSON with every digit. Complex values become ``re`` and ``im``, and NaN becomes null."""
+    """Strict JSON with every digit. Complex values become ``re`` and ``im``, and NaN null."""
 
     def plain(value: Any) -> Any:
         if isinstance(value, np.ndarray | np.generic | complex):

@@ -19,7 +19,10 @@ def is_text(table: Table) -> list[bool]:
 
 def to_csv(table: Table) -> str:
     stream = io.StringIO()
-    rows = [table.columns, *([row.get(column) for column in table.columns] for row in table.rows)]
+    rows: list[list[object]] = [
+        [*table.columns],
+        *([row.get(column) for column in table.columns] for row in table.rows),
+    ]
     csv.writer(stream, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
     return stream.getvalue()
 

@@ -37,7 +37,7 @@ def print_table(table: Table) -> None:
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields a function of the parts done and their total. Off a terminal it prints now and then."""
+    """Yields a function of the parts done and their total. Off a terminal it prints lines."""
     console, last = Console(stderr=True), -float("inf")
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
     with Progress(

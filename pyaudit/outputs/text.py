@@ -15,7 +15,8 @@ _LATEX = {
     "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$", "≠": r"$\ne$", "≈": r"$\approx$",
     "·": r"$\cdot$", "…": r"\dots{}", "²": "$^2$", "³": "$^3$", "₀": "$_0$", "₁": "$_1$",
     "Θ": r"$\Theta$", "Φ": r"$\Phi$", "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$",
-    "δ": r"$\delta$", "ε": r"$\varepsilon$", "λ": r"$\lambda$", "φ": r"$\phi$", "ᾱ": r"$\bar\alpha$",
+    "δ": r"$\delta$", "ε": r"$\varepsilon$", "λ": r"$\lambda$", "φ": r"$\phi$",
+    "ᾱ": r"$\bar\alpha$",
 }  # fmt: skip
 
 
@@ -61,7 +62,7 @@ def latex(text: str) -> str:
     def escape(char: str) -> str:
         if char in _LATEX:
             return _LATEX[char]
-        latin = char.isascii() or unicodedata.normalize("NFD", char)[0].isascii() and char <= "ÿ"
+        latin = char.isascii() or (unicodedata.normalize("NFD", char)[0].isascii() and char <= "ÿ")
         return char if latin else f"(U+{ord(char):04X})"
 
     return "".join(map(escape, printable(text)))

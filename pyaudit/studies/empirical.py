@@ -126,7 +126,10 @@ def _stages(records: Records) -> Table:
         for record in records
         for name, stage in zip(("GMM", "ML"), record["stages"], strict=True)
     ]
-    note = f"At the point from which each stage of our estimator restarts, with a floor of {FLOORS[0]}."
+    note = (
+        "At the point from which each stage of our estimator restarts, with a floor of"
+        f" {FLOORS[0]}."
+    )
     return Table(
         "bq-stages", "Blanchard and Quah's data: GMR's restarts at each stage", rows, note, keys=2
     )
@@ -145,7 +148,10 @@ def _results(records: Records) -> Table:
         | {f"response gap, {names[arm]}": round(r[arm]["gap"], 2) for arm in ("gmr", "nudged")}
         for r in records
     ]
-    note = "A response gap is the largest difference from the correct arm's impulse responses, over their largest value."
+    note = (
+        "A response gap is the largest difference from the correct arm's impulse responses, over"
+        " their largest value."
+    )
     return Table(
         "bq-results", "Blanchard and Quah's data: the final fits", rows, note, keys=2, digits=5
     )
@@ -170,7 +176,10 @@ def _floors(records: Records) -> Table:
                 "searches that agree": f"{winners.count(found[-1]['inside'])} of {SEEDS}",
             }
         )
-    note = f"The best log-likelihood in each regime over {SEEDS} seeded searches with correct restarts and random ones."
+    note = (
+        f"The best log-likelihood in each regime over {SEEDS} seeded searches with correct restarts"
+        " and random ones."
+    )
     return Table(
         "bq-floors",
         "Blanchard and Quah's data: the ranking of regimes by floor",

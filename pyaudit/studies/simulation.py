@@ -74,8 +74,9 @@ class MonteCarlo:
             for key, cases in [*frame.groupby(keys, sort=False), (("all", "all", "all"), frame)]
         ]
         note = (
-            f"A bivariate VARMA(1,1) with mixture shocks and a floor of {FLOOR}. Every arm sees the "
-            "same samples. Brackets hold 95% intervals: Wilson's for shares, and paired for the difference."
+            f"A bivariate VARMA(1,1) with mixture shocks and a floor of {FLOOR}. Every arm sees the"
+            " same samples. Brackets hold 95% intervals: Wilson's for shares, and paired for the"
+            " difference."
         )
         return Result(
             [
@@ -121,7 +122,10 @@ class Coverage:
             | {group: _mean_interval(cases[group]) for group in ("Phi", "Theta", "C", "mixture")}
             for name, cases in pd.DataFrame(records).groupby("design", sort=False)
         ]
-        note = f"Per cent of nominal 95% intervals that hold the true value, at T = {COVERAGE_LENGTH:,}, with 95% intervals over samples."
+        note = (
+            "Per cent of nominal 95% intervals that hold the true value, at T ="
+            f" {COVERAGE_LENGTH:,}, with 95% intervals over samples."
+        )
         return Result(
             [Table("coverage", "Coverage of the corrected estimator's standard errors", rows, note)]
         )

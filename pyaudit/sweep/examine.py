@@ -23,11 +23,12 @@ def examine(implementation: Implementation, family: Family, index: int) -> dict[
         result = _diff(implementation, family, Form(case.theta, case.c))
     except WorkerError as error:
         raise WorkerError(
-            f"{error} The model was number {index} ({case.group}): Theta = {case.theta.tolist()}, C = {case.c.tolist()}."
+            f"{error} The model was number {index} ({case.group}): Theta = {case.theta.tolist()}, C"
+            f" = {case.c.tolist()}."
         ) from None
     faults = result.faults
     errors = [row for row in faults if row.status == "error"]
-    first = (errors or faults or [None])[0]
+    first = next(iter(errors or faults), None)
     # The eigenvalue furthest from the real axis, or its image, places the model on a map.
     points = np.asarray(result.eigenvalues, dtype=complex)
     points = points / np.maximum(np.abs(points), 1) ** 2

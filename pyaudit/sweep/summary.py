@@ -91,9 +91,9 @@ class Summary:
                 k: share(row[k], row["models"]) for k in ("right", "wrong", "error", "wrong regime")
             }
         note = (
-            "Shares of models, with 95% Wilson intervals. A model is wrong if any form is, after Re(), "
-            "and in the wrong regime if such a form also has the wrong number of roots inside. The "
-            "median is of the wrong models' largest spectral distance."
+            "Shares of models, with 95% Wilson intervals. A model is wrong if any form is, after"
+            " Re(), and in the wrong regime if such a form also has the wrong number of roots"
+            " inside. The median is of the wrong models' largest spectral distance."
         )
         return Table(name, title, rows, note, keys=2)
 

@@ -270,7 +270,7 @@ def _schur_gradient(s: Array, inverse: Array, w: Array, x: Array, g: Array, y: A
     """The derivative by ``S``, with what the turning of the stable subspace adds at both ends."""
     (m, length), unstable = w.shape, len(inverse)
     stable, last = m - unstable, length - 1
-    gradient, turn = _gram(y, x, np.int64(1)), np.empty((unstable, stable))
+    gradient, turn = _gram(y, x, length - last), np.empty((unstable, stable))
     for i in range(stable, m):
         for j in range(stable, m):
             gradient[i, j] -= length * inverse[j - stable, i - stable]

@@ -272,7 +272,7 @@ def _lapack_eigenvalues(transposed: Array, values: Array) -> None:
 def _fill_companion(p: Array, w: Workspace, transposed: Array) -> bool:
     """The matrix whose eigenvalues are the inverse roots. False if ``p[0]`` is nearly singular."""
     n, rows, s = p.shape[1], w[1], w[2]
-    _factor(p, rows, 0.0, np.bool_(False), s)
+    _factor(p, rows, 0.0, n < 0, s)  # False, but of no type of its own to compile for
     regular = True
     for column in range(len(transposed)):
         for i in range(n):

@@ -18,7 +18,7 @@ def reflect(p: Array, zero: Zero) -> Array:
     re, im, v = np.real(zero.root), np.imag(zero.root), zero.vector
     if im:
         # Stretching the second state keeps the Gramian well conditioned for a nearly real pair.
-        stretch = max(np.linalg.norm(v.imag), abs(im))
+        stretch = max(float(np.linalg.norm(v.imag)), abs(im))
         a = np.array([[re, im / stretch], [-im * stretch, re]])
         q, c = linalg.qr(np.column_stack([v.real, v.imag / stretch]), mode="economic")
     else:

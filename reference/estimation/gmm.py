@@ -75,10 +75,10 @@ class Moments:
         terms += errors @ jacobian.reshape(len(jacobian), -1).T
         self.variance = newey_west(terms, 2 * q + 1)
 
-        self.design = np.zeros((len(w), 2 * q + 1, q + 1, n))
+        design = np.zeros((len(w), 2 * q + 1, q + 1, n))
         for k in range(q + 1):
-            self.design[:, k : k + q + 1, k] = w
-        self.design = self.design.reshape(len(w), 2 * q + 1, -1)
+            design[:, k : k + q + 1, k] = w
+        self.design = design.reshape(len(w), 2 * q + 1, -1)
 
     def weights(self, efficient: bool) -> Array:
         """``W`` for the criterion ``|W(sample − model)|²``.

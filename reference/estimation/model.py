@@ -37,7 +37,7 @@ class StructuralModel:
         return self.varma.filter(self.shocks.sample(rng, length + burn_in))[burn_in:]
 
     def labelled(self) -> "StructuralModel":
-        """Order the shocks to maximise ``Π|C_ii|``, which units do not affect, and make ``C_ii > 0``."""
+        """Order the shocks to maximise ``Π|C_ii|``, which ignores units, with ``C_ii > 0``."""
         _, order = linear_sum_assignment(np.log(np.abs(self.c) + 1e-300), maximize=True)
         signs = np.where(np.diag(self.c[:, order]) < 0, -1.0, 1.0)
         ma = MatrixPolynomial(self.varma.ma.coefficients[:, :, order] * signs)

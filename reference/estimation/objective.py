@@ -56,7 +56,7 @@ class Objective:
         return loglik(x, self.data, self.lags, self.q, self.floor, gradient, self.eta) + self.offset
 
     def loss(self, u: Array) -> tuple[float, Array]:
-        """Minus the mean log-likelihood at ``basis @ u``, and its gradient. Infinite off the model."""
+        """Minus the mean log-likelihood at ``basis @ u``, or infinity, and its gradient."""
         gradient = np.empty(len(u))
         value = self.loglik(self.basis @ u, gradient)
         if not np.isfinite(value) or not np.isfinite(gradient).all():

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def plot_fit(fit: "Fit", horizon: int) -> Figure:
     n = len(fit.names)
     figure = Figure(figsize=(max(8, 3 * n), 3.2 + 2 * (n + 1)), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[3.2, 2 * (n + 1)])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[3.2, 2 * (n + 1)])[:, 0]
     plane, regimes = top.subplots(1, 2)
 
     circle, roots = np.exp(2j * np.linspace(0, np.pi, 200)), fit.model.varma.ma.roots()

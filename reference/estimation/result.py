@@ -125,17 +125,27 @@ class Fit:
         roots = ", ".join(f"{format_root(z, 4)} (modulus {abs(z):.3f})" for z in ma.roots())
         lines = [
             f"Structural VARMA({o.p},{o.q}) for {', '.join(self.names)}, T = {o.length}",
-            f"Log-likelihood {self.loglik:.4f}, with {ma.count_inside()} of {len(ma.roots())} "
-            "roots inside the unit circle",
+            (
+                f"Log-likelihood {self.loglik:.4f}, with {ma.count_inside()} of {len(ma.roots())} "
+                "roots inside the unit circle"
+            ),
             f"Roots: {roots or 'none'}",
-            f"{'Converged' if best.converged else 'Not converged'}: largest gradient "
-            f"{best.gradient_norm:.1e}; {len(self.ml_search.optima)} ML starts, "
-            f"{evaluations} evaluations",
-            f"Means subtracted: {', '.join(f'{x:.4g}' for x in self.mean) if self.mean.any() else 'none'}",
+            (
+                f"{'Converged' if best.converged else 'Not converged'}: largest gradient "
+                f"{best.gradient_norm:.1e}; {len(self.ml_search.optima)} ML starts, "
+                f"{evaluations} evaluations"
+            ),
+            (
+                "Means subtracted:"
+                f" {', '.join(f'{x:.4g}' for x in self.mean) if self.mean.any() else 'none'}"
+            ),
             *(f"Note: {note}" for note in self.notes()),
             "\nBest fit in each regime",
             self.regimes.to_string(index=False, **shown),
-            "\nEstimates (shocks ordered to maximise the product of C's diagonal, which is positive)",
+            (
+                "\nEstimates (shocks ordered to maximise the product of C's diagonal, which is"
+                " positive)"
+            ),
             self.estimates.to_string(**shown),
             "\nResidual checks",
             self.checks.to_string(**shown),

@@ -25,7 +25,7 @@ def _arcsin_root(share: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, init=False)
 class GaussianMixture:
-    """Two Gaussians for each shock. The first has weight ``p``, mean ``mu`` and deviation ``sigma``."""
+    """Two Gaussians for each shock. ``p``, ``mu`` and ``sigma`` describe the first."""
 
     p: Array
     mu: Array
