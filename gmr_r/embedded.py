@@ -1,6 +1,6 @@
 """R itself, through rpy2. Only the worker process imports this.
 
-Doubles cross as raw memory and complex numbers as two doubles, so no bit changes. rpy2's own
+Numbers cross as C doubles, and complex numbers as two of them, so no bit changes. rpy2's own
 complex type is avoided, since its layout changed in R 4.3.
 """
 
@@ -76,5 +76,5 @@ class EmbeddedR:
             return None
         doubles = value if kind == "REALSXP" else self.base["as.double"](value)
         shape = tuple(value.do_slot("dim")) if "dim" in value.list_attrs() else (len(value),)
-        flat = np.frombuffer(doubles.memoryview().tobytes(order="A")) if len(value) else np.empty(0)
-        return flat.reshape(shape, order="F").copy()
+        # Not memoryview(): in rpy2 3.5.17 each call loses a reference to None, until Python aborts.
+        return np.array(list(doubles), dtype=float).reshape(shape, order="F")

@@ -278,7 +278,7 @@ def study(
     name: Annotated[str, Argument(help="bq, monte-carlo or coverage.")],
     replications: Annotated[
         int, Option(min=2, max=10**6, help="Samples for each simulated design.")
-    ] = 250,
+    ] = 200,
     data: Data = None,
     gmr_source: GmrSource = None,
     out: Annotated[Path, Option(help="The studies' folder.")] = Path("reports/studies"),

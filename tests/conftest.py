@@ -3,9 +3,14 @@
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+from gmr_r import GMR, Session, load_source
+from gmr_r.source import GMR_NAMES
+from pyaudit.cli import main
 
 ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT / "tests" / "reference"))  # for polynomials.py
@@ -40,3 +45,43 @@ def script_path():
     if not SCRIPT:
         pytest.skip("needs GMR's whole script: set GMR_SCRIPT to it")
     return Path(SCRIPT).resolve()
+
+
+@pytest.fixture(scope="session")
+def session():
+    with Session() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def replica(session):
+    return GMR(session, load_source(None))
+
+
+@pytest.fixture(scope="session")
+def original(session, comment_path):
+    return GMR(session, load_source(comment_path))
+
+
+@pytest.fixture
+def pyaudit(capsys, tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stopped.value.code, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def gmr_named_replica():
+    """The replica under GMR's names, to stand in for their file."""
+    source = load_source(None)
+    code = source.code
+    for ours, theirs in zip(source.names, GMR_NAMES, strict=True):
+        code = code.replace(ours, theirs)
+    return code

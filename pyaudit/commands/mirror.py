@@ -101,7 +101,7 @@ def run(model: Model, request: Request, out: Path | None, inputs: Inputs, as_jso
     for number, result in enumerate([] if out else results[:SHOWN], start=1):
         say(f"\nRepresentation {number}, roots inside: {result.count_inside()}")
         fields = model_fields(result)
-        named = {f"coefficient {k}": matrix for k, matrix in enumerate(fields.pop("coefficients"))}
+        named = {f"coefficient{k}": matrix for k, matrix in enumerate(fields.pop("coefficients"))}
         for name, matrix in (fields or named).items():
             say(
                 "\n  ".join(

@@ -62,7 +62,7 @@ def _readings(cells: Sequence[Cell]) -> Iterator[Array]:
             days = (dates.diff().dt.total_seconds() / 86400).to_numpy()[1:]
             days = (days + 18262) % 36525 - 18262  # two-digit years jump by a century
             yield days
-            if np.median(np.abs(days)) == 1 and (dates.dt.dayofweek < 5).all():
+            if np.median(np.abs(days)) == 1 and (dates.dt.day_of_week < 5).all():
                 yield np.where(np.abs(days) <= 5, np.sign(days), days)  # weekends and holidays
 
 

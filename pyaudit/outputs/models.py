@@ -53,7 +53,7 @@ def model_file(path: Path, models: list[MatrixPolynomial]) -> bytes | str:
                 "a CSV file holds one model; use .json, .npz, .mat or .rds for several"
             )
         return "".join(
-            f"coefficient {k}\n" + "".join(",".join(map(repr, row)) + "\n" for row in matrix)
+            f"coefficient{k}\n" + "".join(",".join(map(repr, row)) + "\n" for row in matrix)
             for k, matrix in enumerate(models[0].coefficients.tolist())
         )
     entries = [model_fields(p) for p in models]
