@@ -1,9 +1,14 @@
 """R itself, through rpy2. Only the worker process imports this.
 
-Numbers cross as C doubles, and complex numbers as two of them, so no bit changes. rpy2's own
-complex type is avoided, since its layout changed in R 4.3.
+A whole tree of arguments or results crosses as one vector of doubles and one of strings, which
+``R/wire.R`` builds and takes apart on R's side. No bit changes on the way. Converting object by
+object would cost more than GMR's functions do, and would need two parts of rpy2 that are best
+avoided: its complex type, whose layout changed in R 4.3, and its memoryview, which in
+3.5.17 loses a reference to None at each use until Python aborts.
 """
 
+import io
+import math
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +16,9 @@ import numpy as np
 
 from gmr_r.errors import BridgeError, RUnavailableError
 from gmr_r.installation import explain_failure
+
+# Each node is its kind, its number of dimensions, the dimensions, and then its content.
+NOTHING, REAL, COMPLEX, TEXT, LIST, NAMED, LOGICAL = range(7)
 
 
 class EmbeddedR:
@@ -21,60 +29,64 @@ class EmbeddedR:
 
             embedded.set_initoptions(("rpy2", "--quiet", "--no-save", "--no-init-file"))
             rinterface.initr(interactive=False)
-            self.r, self.base = rinterface, rinterface.baseenv
-            self.bridge = self.base["new.env"](parent=rinterface.globalenv)
-            self.base["sys.source"](str(Path(__file__).parent / "R" / "bridge.R"), self.bridge)
+            bridge = rinterface.baseenv["new.env"](parent=rinterface.globalenv)
+            for name in ("wire.R", "bridge.R"):
+                rinterface.baseenv["sys.source"](str(Path(__file__).parent / "R" / name), bridge)
+            self.r, self.exchange = rinterface, bridge["exchange"]
         except Exception as error:  # a mismatch surfaces as almost any type
             raise RUnavailableError(explain_failure(error)) from None
         Path("results").mkdir()  # GMR's likelihood saves a file there at every evaluation
 
     def call(self, name: str, arguments: tuple[Any, ...]) -> Any:
         """Call a function of ``bridge.R``."""
+        strings = [name]
+        numbers = np.concatenate(_pack(arguments, strings), dtype=float)
         try:
-            return self._from_r(self.bridge[name](*map(self._to_r, arguments)))
+            doubles, text = self.exchange(
+                self.r.FloatSexpVector.from_memoryview(numbers.data), self.r.StrSexpVector(strings)
+            )
         except self.r.embedded.RRuntimeError as error:
             raise BridgeError(f"R failed in {name}: {str(error).strip()}") from None
+        return _unpack(*(io.BytesIO(np.array(vector).tobytes()) for vector in (doubles, text)))
 
-    def _to_r(self, value: Any) -> Any:
-        if isinstance(value, str):
-            return self.r.StrSexpVector([value])
-        if isinstance(value, dict):
-            return self.base["list"](**{key: self._to_r(item) for key, item in value.items()})
-        if isinstance(value, list | tuple):
-            return self.base["list"](*map(self._to_r, value))
-        array = np.asarray(value)
-        flat = array.ravel(order="F")
-        if array.dtype.kind == "U":
-            return self.r.StrSexpVector(flat.tolist())
-        if array.dtype.kind == "b":
-            return self.r.BoolSexpVector(flat.tolist())
-        vector = self._doubles(flat.real)
-        if array.dtype.kind == "c":
-            vector = self.base["complex"](real=vector, imaginary=self._doubles(flat.imag))
-        if array.ndim > 1:
-            vector.do_slot_assign("dim", self.r.IntSexpVector(array.shape))
-        return vector
 
-    def _doubles(self, values: Any) -> Any:
-        buffer = memoryview(np.ascontiguousarray(values, dtype=float).data)
-        return self.r.FloatSexpVector.from_memoryview(buffer)
+def _pack(value: Any, strings: list[str]) -> list[Any]:
+    if isinstance(value, dict | list | tuple):
+        named = isinstance(value, dict)
+        strings += value if named else []
+        parts: list[Any] = [[NAMED if named else LIST, 1, len(value)]]
+        for item in value.values() if isinstance(value, dict) else value:
+            parts += _pack(item, strings)
+        return parts
+    if isinstance(value, str):
+        strings.append(value)
+        return [[TEXT, 1, 1]]
+    array = np.atleast_1d(value)
+    kind = {"U": TEXT, "b": LOGICAL, "c": COMPLEX}.get(array.dtype.kind, REAL)
+    head, flat = [kind, array.ndim, *array.shape], array.ravel(order="F")
+    if kind == TEXT:
+        strings += flat.tolist()
+        return [head]
+    return [head, flat.real, flat.imag] if kind == COMPLEX else [head, flat]
 
-    def _from_r(self, value: Any) -> Any:
-        kind = value.typeof.name
-        if kind == "VECSXP":
-            items = [self._from_r(item) for item in value]
-            named = "names" in value.list_attrs()
-            return dict(zip(value.do_slot("names"), items, strict=True)) if named else items
-        if kind == "STRSXP":
-            return [text if isinstance(text, str) else "NA" for text in value]
-        if kind == "CPLXSXP":
-            real = self._from_r(self.base["Re"](value))
-            array = real.astype(complex)
-            array.imag = self._from_r(self.base["Im"](value))
-            return array
-        if kind not in ("REALSXP", "INTSXP", "LGLSXP"):
-            return None
-        doubles = value if kind == "REALSXP" else self.base["as.double"](value)
-        shape = tuple(value.do_slot("dim")) if "dim" in value.list_attrs() else (len(value),)
-        # Not memoryview(): in rpy2 3.5.17 each call loses a reference to None, until Python aborts.
-        return np.array(list(doubles), dtype=float).reshape(shape, order="F")
+
+def _unpack(numbers: io.BytesIO, text: io.BytesIO) -> Any:
+    def take(count: int) -> Any:
+        return np.frombuffer(numbers.read(8 * count))
+
+    def words(count: int) -> list[str]:
+        return [text.read(int(size)).decode(errors="replace") for size in take(count)]
+
+    kind, rank = take(2).astype(int)
+    shape = take(rank).astype(int).tolist()
+    size = math.prod(shape)
+    if kind in (LIST, NAMED):
+        names = words(size) if kind == NAMED else None
+        items = [_unpack(numbers, text) for _ in range(size)]
+        return dict(zip(names, items, strict=True)) if names else items
+    if kind in (NOTHING, TEXT):
+        return words(size) if kind == TEXT else None
+    array = take(size).astype(complex if kind == COMPLEX else float)
+    if kind == COMPLEX:
+        array.imag = take(size)
+    return array.reshape(shape, order="F")

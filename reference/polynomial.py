@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dgesvx
 
-from reference.arrays import EPS, Array, real_array, square_matrix
-from reference.coefficients import autocovariances, equilibrate, evaluate
+from reference.arrays import Array, real_array, square_matrix
+from reference.coefficients import autocovariances, evaluate
 from reference.errors import InvalidModelError
 from reference.roots import Roots, find_roots
 
@@ -76,11 +77,11 @@ class MatrixPolynomial:
         c = self.coefficients[0].copy()
         if self.q == 0:
             return np.zeros_like(c), c
-        rows, columns = equilibrate(c[None], sweeps=8)
-        scaled = self.coefficients * rows[:, None] * columns
-        if np.linalg.cond(scaled[0]) * EPS > 1:
+        # LAPACK's expert driver scales the system, refines the solution and tests for singularity.
+        *_, transposed, _, _, _, singular = dgesvx(c.T, -self.coefficients[1].T)
+        if singular:
             raise InvalidModelError("Θ₀ is singular (a root at zero), so GMR's form does not exist")
-        return -np.linalg.solve(scaled[0].T, scaled[1].T).T / rows[:, None] * rows, c
+        return transposed.T, c
 
 
 def trusted(coefficients: Array) -> MatrixPolynomial:

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.signal import detrend
 
 from pyaudit.errors import InputError
 from pyaudit.inputs import files
@@ -38,7 +37,8 @@ def read_data(path: Path) -> Array:
     output = (frame["GNP"] / frame["GD87"]).to_numpy()
     periods = np.split(100 * (output[1:] / output[:-1] - 1), [FIRST_PERIOD - 1])
     growth = np.concatenate([period - period.mean() for period in periods])
-    return np.column_stack([growth, detrend(frame["LHMUR"].to_numpy())[1:]])
+    rate, time = frame["LHMUR"].to_numpy(), np.arange(QUARTERS)
+    return np.column_stack([growth, (rate - np.polyval(np.polyfit(time, rate, 1), time))[1:]])
 
 
 def read_fits(path: Path) -> dict[str, SavedFit]:

@@ -155,6 +155,8 @@ def test_doctor_names_a_mismatch_and_its_cure(pyaudit, monkeypatch, r, rpy2, wor
 
 
 def test_a_session_outlasts_the_references_to_none(session):
-    """rpy2's memoryview() of a matrix costs one, and a process has some ten thousand."""
-    many = script(session, "f <- function() rep(list(diag(2)), 40000)").call("f").value
-    assert len(many) == 40_000
+    """Each of rpy2's memoryviews costs one, and a process has some ten thousand."""
+    loaded = script(session, "f <- function() list(diag(2), 'a', sum)")
+    for _ in range(8000):
+        matrix, text, function = loaded.call("f").value
+    assert (matrix.shape, text, function) == ((2, 2), ["a"], None)

@@ -92,8 +92,10 @@ def test_binary_formats(tmp_path):
     code = """
     Theta <- matrix(c(4.5, 5, -3.25, 0.125), 2, dimnames = list(c("a", "b"), NULL))
     C <- matrix(c(1, -2, 0.5, 3), 2); f <- compiler::cmpfun(function(x) x); e <- new.env(); k <- 1:9
-    saveRDS(list(Theta = array(Theta, c(2, 2, 1)), C = data.frame(C), f = f), "m.rds", compress = "xz")
-    save.image("m.RData"); fit <- list(Theta = Theta, C = C); save(fit, file = "m.res", ascii = TRUE)
+    saveRDS(list(Theta = array(Theta, c(2, 2, 1)), C = data.frame(C), f = f), "m.rds",
+            compress = "xz")
+    save.image("m.RData"); fit <- list(Theta = Theta, C = C)
+    save(fit, file = "m.res", ascii = TRUE)
     saveRDS(list(Theta = 1:1e9), "huge")"""
     subprocess.run(["Rscript", "-e", code], cwd=tmp_path, check=True)
     for suffix in ("npz", "mat", "xlsx", "rds", "RData", "res"):

@@ -19,7 +19,8 @@ from pyaudit.sweep.summary import wilson
 CANDIDATE = """
 import os, time
 def f(theta, c, w):
-    while len(os.listdir(os.environ["PARTS"])) >= int(os.environ["GATE"]) and os.path.exists(os.environ["HOLD"]):
+    parts, gate, hold = (os.environ[name] for name in ("PARTS", "GATE", "HOLD"))
+    while os.path.exists(hold) and sum(p.endswith(".json") for p in os.listdir(parts)) >= int(gate):
         time.sleep(0.05)
     return (1 / theta, c * abs(theta)) if w[0] == 0 and theta[0, 0] > -1 else (theta, c)
 """
