@@ -20,14 +20,14 @@ def real_array(value: ArrayLike, name: str, error: type[ValueError] = InvalidMod
     except (TypeError, ValueError, OverflowError):
         raise error(f"{name} is not a rectangular array of numbers") from None
     if array.dtype.kind == "c":
-        if array.imag.any():
+        if np.isfinite(array).all() and array.imag.any():
             raise error(f"{name} is complex; the model must be real")
-        array = array.real
+        array = np.where(np.isfinite(array), array.real, np.nan)
     if array.dtype.kind not in "fiu":
         raise error(f"{name} is not a rectangular array of numbers")
     array = np.array(array, dtype=float, order="C")
     if np.count_nonzero(np.isfinite(array)) != array.size:
-        raise error(f"{name} holds NaN or infinite values")
+        raise error(f"{name} holds missing, NaN or infinite values")
     return array
 
 

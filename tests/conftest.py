@@ -31,6 +31,11 @@ def material(name):
 
 
 @pytest.fixture(scope="session")
+def material_folder():
+    return MATERIAL
+
+
+@pytest.fixture(scope="session")
 def comment_path():
     return material("comment.tex")
 

@@ -41,8 +41,8 @@ def text_grid(text: str, decimal: str | None) -> list[Line]:
     """Split on the separator that leaves the most digits in cells that are numbers."""
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "))
-    # Octave names each matrix in a comment.
-    lines = [re.sub(r"^\s*(# name: |[#%].*)", "", line) for line in lines]
+    # Octave names each matrix in a comment, and Excel's error values only look like comments.
+    lines = [re.sub(r"^\s*(# name: |%.*|#(?![A-Z/0]+[!?]|N/A).*)", "", line) for line in lines]
     sample = [line for line in lines if line.strip()][:200]
 
     def digits(separator: str) -> int:

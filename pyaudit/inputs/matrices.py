@@ -85,9 +85,13 @@ def _counts(values: list[float]) -> bool:
 def _matrix(lines: list[Line], header: Line | None) -> Array:
     """The numbers of a block, less numeric row and column names."""
     rows = [line.values for line in lines]
+    # A last column of remarks is harmless if the numbers are square without it.
+    remarks = len(rows) == len(rows[0]) > 1 and all(isinstance(x.cells[-1], str) for x in lines)
     for line in lines:
         start = next(i for i, cell in enumerate(line.cells) if isinstance(cell, float))
-        if strays := [cell for cell in line.cells[start:] if isinstance(cell, str) and cell]:
+        if strays := [
+            cell for cell in line.cells[start : -remarks or None] if isinstance(cell, str) and cell
+        ]:
             raise InputError(f"line {line.number}: '{strays[0]}' is not a real number")
     named = header is not None
     if len(rows) > 1 and _counts(rows[0]):

@@ -1,7 +1,9 @@
 """Time series from CSV and Excel files."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +72,10 @@ def _filled(line: Line) -> int:
     return sum(cell != "" for cell in line.cells)
 
 
+def _dated(line: Line) -> bool:
+    return bool(line.words and re.fullmatch(r"[-/:. QM\d]{6,}", line.words[0]))
+
+
 def _body(grid: list[Line], reading: Reading) -> tuple[list[str], list[Line]]:
     """The column names and the rows of data, without titles above and notes below."""
     lines = [line for line in grid if _filled(line)]
@@ -83,15 +89,18 @@ def _body(grid: list[Line], reading: Reading) -> tuple[list[str], list[Line]]:
     def is_data(line: Line) -> bool:
         cells = [line.cells[j] for j in numeric]
         if all(isinstance(cell, float) or cell.lower() in _MISSING for cell in cells):
-            dated = len(line.words) == 1 and re.fullmatch(r"[-/:. QM\d]{6,}", line.words[0])
-            return bool(dated or _filled(line) > 1 or any(cell != "" for cell in cells))
+            return bool(_dated(line) or _filled(line) > 1 or any(cell != "" for cell in cells))
         return 2 * len(line.values) >= count and _filled(line) == filled
 
     rows = [i for i, line in enumerate(lines) if is_data(line)]
+    if not lines[rows[0]].values and "-" in lines[rows[0]].words and not _dated(lines[rows[0]]):
+        del rows[0]  # a row of units, with a dash for none
     body = lines[rows[0] : rows[-1] + 1]
     width = max(j + 1 for line in body for j, cell in enumerate(line.cells) if cell != "")
     headers = [line for line in lines[: rows[0]] if _filled(line) >= count - 1 and line.words]
     header = max(headers, key=_filled, default=None)
+    if header:  # a column that has a name and no values must not vanish unseen
+        width = max(width, *(j + 1 for j, cell in enumerate(header.cells) if cell != ""))
     if body[0].cells[0] == "" and body[0].values == list(range(width - 1)):
         header, body = body[0], body[1:]  # pandas numbers the columns that have no name
     whole = all(value.is_integer() for line in body for value in line.values)
@@ -122,7 +131,7 @@ def _is_numeric(column: list[Cell]) -> bool:
 
 def _is_time(name: str, column: list[Cell], position: int) -> bool:
     if all(isinstance(cell, str) for cell in column):
-        return bool(name and _TIME.fullmatch(name)) or dates.steps(column) is not None
+        return bool(name and _TIME.fullmatch(name)) or dates.steps(column[:10]) is not None
     steps = dates.steps(column) if position == 0 or name.lower() in ("", "t") else None
     even = steps is not None and max((steps == 1).mean(), (steps == -1).mean()) > 0.9
     return even or (name.lower() not in ("", "t", "index") and bool(_TIME.fullmatch(name)))
@@ -145,6 +154,10 @@ def _require_numbers(name: str, column: list[Cell], lines: list[Line]) -> None:
             raise InputError(f"column {name} has {problem} at line {line.number}")
 
 
+def _undated(column: list[Cell], last: int) -> bool:
+    return dates.steps(column[: last + 1]) is None
+
+
 def _newest_first(clocks: dict[str, list[Cell]], lines: list[Line], notes: list[str]) -> bool:
     """Refuse dates that skip or repeat."""
     for part in ("quarter", "qtr", "month"):
@@ -156,6 +169,9 @@ def _newest_first(clocks: dict[str, list[Cell]], lines: list[Line], notes: list[
     backward = False
     for name, column in clocks.items():
         steps = dates.steps(column)
+        if steps is None and dates.steps(column[:10]) is not None:
+            i = bisect_left(range(len(column)), True, 10, key=partial(_undated, column))
+            raise InputError(f"line {lines[i].number} has '{column[i]}' in place of a date")
         if steps is None:
             notes.append(f"Column {name} could not be read as dates, so its order was not checked.")
             continue

@@ -64,6 +64,7 @@ def test_layouts(read, tmp_path):
     for text in (
         f"US data, 1948 to 1977\n\n{plain}\nSource: a survey\n",
         plain.replace("\n", "\n\n"),
+        plain.replace("\n", "\n,-,-\n", 1),
         frame().to_csv(header=False, index=False),
         pd.DataFrame(Y).to_csv(),
         frame().to_csv(sep=" ", index_label=False),
@@ -89,6 +90,8 @@ def test_a_bad_cell_is_refused_by_name(read, row, cell):
 
 
 def test_ambiguous_and_missing(read):
+    with pytest.raises(InputError, match="line 122 has 'Total' in place of a date"):
+        read(frame().to_csv() + "Total,1.5,2.5\n")
     with pytest.raises(InputError, match="--decimal"):
         read(frame()["jobs"].to_csv(index=False, decimal=",", sep=";"))
     with pytest.raises(InputError, match="gap after line 3"):

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from itertools import islice
 
 import numpy as np
@@ -225,10 +223,3 @@ def test_batch_matches_single_calls_and_names_a_bad_model():
     stack[7] = hide(None, [0, 1], [1, 2]).coefficients
     with pytest.raises(ref.ZeroRootError, match="model 7"):
         ref.mirror_batch(stack, "all")
-
-
-def test_reference_imports_neither_r_nor_the_other_packages():
-    code = (
-        "import reference.estimation, sys; print({'rpy2', 'gmr_r', 'pyaudit'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

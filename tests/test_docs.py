@@ -1,0 +1,118 @@
+"""Runs the code blocks of the README and the docs, page by page, and checks the layout."""
+
+import ast
+import re
+import shlex
+import subprocess
+import sys
+import zipfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FOREIGN = {"comment.tex": ".", "gmr_results_bq.rds": "data", "bqdata.csv": "data"}
+
+
+def shell_line(line, pyaudit, tmp_path):
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "make":
+        # Making would start the test suite again, or a long study, or rewrite the baseline. So
+        # make says what it would run, and that must be a command that pyaudit accepts.
+        plan = subprocess.check_output(["make", "-n", *arguments], cwd=ROOT, text=True)
+        for command in re.findall(r"^\.venv/bin/pyaudit (.*)", plan, re.MULTILINE):
+            assert pyaudit(*shlex.split(command), "--help").status == 0
+    elif program == "pip":
+        target = ["--quiet", "--no-deps", "--no-build-isolation", "--target", tmp_path / "site"]
+        subprocess.run([sys.executable, "-m", "pip", *arguments, *target], cwd=ROOT, check=True)
+        assert (tmp_path / "site/bin/pyaudit").exists()
+    elif program == "source":
+        assert arguments == [".venv/bin/activate"]
+    else:
+        assert program == "pyaudit"
+        with ExitStack() as stack:
+            if "--scheduler" in arguments:
+                from distributed import LocalCluster
+
+                options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
+                cluster = stack.enter_context(LocalCluster(n_workers=1, processes=False, **options))
+                arguments[arguments.index("--scheduler") + 1] = cluster.scheduler_address
+            result = pyaudit(*arguments)
+        assert result.status in ((0, 1) if arguments[0] == "diff" else (0,)), result.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_blocks_run(page, pyaudit, tmp_path, gmr_named_replica, material_folder):
+    (tmp_path / "gmr_r").symlink_to(ROOT / "gmr_r")
+    (tmp_path / "set.of.procedures.R").write_text(gmr_named_replica)
+    for name, folder in FOREIGN.items():
+        (tmp_path / name).symlink_to(material_folder / folder / name)
+    missing, skipped, names = [name for name in FOREIGN if not (tmp_path / name).exists()], [], {}
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S):
+        if language == "python":
+            exec(code, names)
+        elif language == "r":
+            subprocess.run(["Rscript", "-e", code], check=True)
+        elif language == "sh":
+            for line in code.splitlines():
+                if line.startswith("pyaudit") and any(name in line for name in missing):
+                    skipped.append(line)
+                else:
+                    shell_line(line, pyaudit, tmp_path)
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / target).exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text().lower()
+    if skipped:
+        pytest.skip(f"all ran but for want of GMR_MATERIAL: {'; '.join(skipped)}")
+
+
+def test_make_audit():
+    if not (ROOT / ".venv/installed").exists():
+        pytest.skip("needs the environment that make sets up")
+    done = subprocess.run(["make", "audit"], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "pip install" not in done.stdout
+    assert "Report: reports/latest/report.html" in done.stdout
+
+
+def test_the_wheel_has_the_files_that_are_not_python(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    names = set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
+    assert {"gmr_r/R/repair.R", "pyaudit/outputs/templates/report.html.j2"} <= names
+    assert {"pyaudit/baseline/claims.json", "pyaudit/baseline/studies/bq.json"} <= names
+
+
+@pytest.mark.parametrize(
+    ("folder", "barred"),
+    [
+        ("reference", ("gmr_r", "pyaudit", "rpy2")),
+        ("gmr_r", ("reference", "pyaudit")),
+        ("pyaudit/inputs", ("pyaudit.diff", "pyaudit.outputs", "gmr_r")),
+        ("pyaudit/diff", ("pyaudit.measurements", "pyaudit.claims", "pyaudit.commands")),
+        ("pyaudit/measurements", ("pyaudit.claims", "pyaudit.commands")),
+        ("pyaudit/outputs", ("pyaudit.claims", "pyaudit.measurements", "gmr_r")),
+    ],
+)
+def test_imports_flow_one_way(folder, barred):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                modules = [getattr(node, "module", None) or alias.name for alias in node.names]
+                assert not any(module.startswith(barred) for module in modules), path
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, pyaudit.cli; print({'numpy', 'numba', 'pandas', 'rpy2'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_without_r_mirror_works_and_diff_says_how_to_get_it(pyaudit, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("R_HOME", raising=False)
+    assert pyaudit("mirror", "--theta", "2", "--fundamental").status == 0
+    result = pyaudit("diff", "--theta", "2")
+    assert result.status == 2
+    assert "R was not found. To get it" in result.err
