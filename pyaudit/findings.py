@@ -58,20 +58,20 @@ def _ladder(tables: Tables, code: str) -> str:
     )
 
 
-def _estimates(tables: Tables, code: str) -> str:
-    pooled = tables["monte-carlo"].row("all")
+def _estimates(tables: Tables) -> str:
+    pooled, causes = tables["monte-carlo"].row("all"), tables["bq-causes"].where()
     gmr, correct = (pooled[arm].split()[0] for arm in ("GMR's restarts", "correct restarts"))
+    wrong, right, nudged = (row["other regime"] for row in causes[:3])
     sentence = (
-        "in the stored simulations with complex true roots, an estimator finds the true regime in"
-        f" {gmr} of samples with GMR's restarts and in {correct} with correct ones."
+        "In simulations with complex roots, our estimator finds the true number of roots inside in"
+        f" {gmr} of samples with GMR's restarts and in {correct} with correct ones; on Blanchard"
+        f" and Quah's data the choice changes that number in {wrong + right} of {causes[2]['fits']}"
+        f" fits, and a harmless nudge of the starts in {nudged}"
     )
-    if "saved-fits" not in tables:
-        return sentence[0].upper() + sentence[1:]
-    saved = tables["saved-fits"].where()[0]
-    return (
-        f"GMR's saved estimate has {'complex' if saved['complex roots'] else 'real'} roots, and"
-        f" {saved['wrong flips']} of its 3 flips are wrong; {sentence}"
-    )
+    if "saved-fits" in tables:
+        roots = "complex" if tables["saved-fits"].where()[0]["complex roots"] else "real"
+        sentence += f"; GMR's own saved estimate has {roots} roots"
+    return sentence + "."
 
 
 def findings(audit: Audit, tables: Tables) -> list[str]:
@@ -83,8 +83,6 @@ def findings(audit: Audit, tables: Tables) -> list[str]:
     }
     ran = {verdict.id for verdict in audit.verdicts if verdict.verdict != "not-run"}
     sentences = [part(tables, code) for part, claim in parts.items() if claim in ran]
-    return [
-        tally(audit),
-        *sentences,
-        *([_estimates(tables, code)] if "monte-carlo" in tables else []),
-    ]
+    if {"monte-carlo", "bq-causes"} <= tables.keys():
+        sentences.append(_estimates(tables))
+    return [tally(audit), *sentences]

@@ -134,7 +134,7 @@ def identity_for_c(lab: Lab) -> Judgement:
 @claim(
     "complex-in-likelihood",
     "Section 5.2",
-    "Otherwise the likelihood is evaluated with complex Θ and C.",
+    "Unless C is replaced, the likelihood is evaluated with complex Θ and C.",
 )
 def complex_in_likelihood(lab: Lab) -> Judgement:
     table = estimators.complex_values(lab)

@@ -4,9 +4,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from pyaudit import limits
 from pyaudit.diff import tables
-from pyaudit.diff.engine import Diff, diff
+from pyaudit.diff.engine import Diff, diff, require_diffable
 from pyaudit.diff.implementations import Subject
 from pyaudit.inputs.models import Model
 from pyaudit.outputs.files import Inputs, Output, to_json, write_folder
@@ -17,9 +16,7 @@ from pyaudit.table import Table
 
 def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_json: bool) -> int:
     theta, c = model.gmr_form()
-    limits.require(
-        len(c), limits.DIFF_VARIABLES, f"diff tries all 2^n choices of w, and n = {len(c)}"
-    )
+    require_diffable(theta, c)  # before R is started
     with closing(subject.start()) as implementation:
         result = diff(implementation, theta, c)
     sentence = result.sentence(subject.label)

@@ -33,6 +33,8 @@ class Row:
     """The roots to mirror."""
     expected: Array
     """The eigenvalues that the result should have."""
+    slack: float
+    """How well those are known, relatively. A defective root is known to few digits."""
     outcome: Outcome = field(default_factory=Outcome)
     form: Form | None = None
     raw: Measurement | None = None
@@ -70,7 +72,7 @@ class Row:
             if not form or not measured:
                 return None
             matrices = {"Theta": form.theta, "C": form.c}
-            return asdict(measured) | {"roots_placed": measured.roots_placed} | matrices
+            return asdict(measured) | matrices
 
         return {
             "w": self.w,
@@ -129,6 +131,14 @@ class Diff:
         )
 
 
+def require_diffable(theta: Array, c: Array) -> None:
+    n = len(c)
+    limits.require(n, limits.DIFF_VARIABLES, f"diff tries all 2^n choices of w, and n = {n}")
+    units = np.linalg.norm(np.hstack([c, theta @ c]), axis=1, keepdims=True)
+    if not units.all() or np.linalg.matrix_rank(c / units) < n:
+        raise InputError("C is singular, and GMR's form (I − Θz)C needs an invertible one")
+
+
 def diff(
     implementation: Implementation,
     theta: Array,
@@ -138,9 +148,7 @@ def diff(
 ) -> Diff:
     """Compare for each of ``selections``, or for every ``w``. Sweeps need no reference forms."""
     n, p = len(theta), MatrixPolynomial.from_gmr(theta, c)
-    limits.require(n, limits.DIFF_VARIABLES, f"diff tries all 2^n choices of w, and n = {n}")
-    if not p.roots().all():
-        raise InputError("C is singular, so the model has a root at zero and is not of GMR's form")
+    require_diffable(theta, c)
     eigenvalues = implementation.eigenvalues(theta)
     every = _rows(p, eigenvalues)
     rows = [row for row in every if selections is None or row.w in selections]
@@ -169,12 +177,9 @@ def diff(
     ]
     for start in range(0, len(slots), 192):  # in parts, to bound the memory
         part = slots[start : start + 192]
-        thetas, cs, expected = map(
-            np.array, zip(*((*f, r.expected) for r, _, f in part), strict=True)
-        )
-        for (row, name, _), measured in zip(
-            part, measure(theta, c, thetas, cs, expected), strict=True
-        ):
+        columns = zip(*((*form, row.expected, row.slack) for row, _, form in part), strict=True)
+        measurements = measure(theta, c, *map(np.array, columns))
+        for (row, name, _), measured in zip(part, measurements, strict=True):
             setattr(row, name, measured)
     complex_roots = np.count_nonzero(p.roots().imag)
     return Diff(Form(theta, c), eigenvalues, int(complex_roots), rows, implementation.may_refuse)
@@ -183,11 +188,12 @@ def diff(
 def _rows(p: MatrixPolynomial, eigenvalues: Array) -> list[Row]:
     """What each ``w`` asks for. The reference says which roots are real or on the circle."""
     located, n = p.located_roots, p.n
-    inverse = np.pad(1 / located.values, (0, n - len(located.values)))
-    _, order = linear_sum_assignment(np.abs(eigenvalues[:, None] - inverse))
-    inverse, unit = inverse[order], np.pad(located.on_circle, (0, n - len(located.values)))[order]
+    # Roots at infinity fill up the list: their eigenvalue is zero.
+    columns = 1 / located.values, located.values, located.radius, located.on_circle
+    padded = [np.pad(column, (0, n - len(column))) for column in columns]
+    _, order = linear_sum_assignment(np.abs(eigenvalues[:, None] - padded[0]))
+    inverse, roots, radius, unit = (column[order] for column in padded)
     finite = order < len(located.values)
-    roots = np.pad(located.values, (0, n - len(located.values)))[order]
     rows = []
     for w in product((0, 1), repeat=n):
         chosen = np.array(w) == 0
@@ -200,7 +206,9 @@ def _rows(p: MatrixPolynomial, eigenvalues: Array) -> list[Row]:
             answer = SPLIT
         elif (chosen & unit).any():
             answer = UNIT
-        rows.append(Row(w, answer, roots[moving], np.where(moving, roots.conj(), inverse)))
+        expected = np.where(moving, roots.conj(), inverse)
+        slack = float((radius[moving] / np.abs(roots[moving])).sum())
+        rows.append(Row(w, answer, roots[moving], expected, slack))
     return rows
 
 
@@ -252,7 +260,9 @@ def _distribute(outcome: Outcome, rows: list[Row]) -> list[Row]:
         rows[i].form = forms[j]
     for row, fit in zip(rows, errors, strict=True):
         if not row.form and row.answer == REAL:
-            if fit.min() <= ROOTS_PLACED:  # a repeated root gives several w the same form
+            if (
+                fit.min() <= ROOTS_PLACED + row.slack
+            ):  # a repeated root gives several w the same form
                 row.form = forms[fit.argmin()]
             else:
                 row.outcome = Outcome(error="no form with these roots was returned")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reference.arrays import EPS, Array
 
@@ -26,15 +27,12 @@ class Measurement:
     imag_theta: float
     imag_c: float
     root_error: float
+    roots_placed: bool
     inside: int
 
     @property
     def equivalent(self) -> bool:
         return self.spectral_distance <= EQUIVALENT and self.unit_free_error <= EQUIVALENT
-
-    @property
-    def roots_placed(self) -> bool:
-        return self.root_error <= ROOTS_PLACED
 
 
 def density(theta: Array, c: Array, angles: Array) -> Array:
@@ -95,13 +93,19 @@ def count_inside(eigenvalues: Array) -> Array:
     return (np.abs(eigenvalues) > 1 + EQUIVALENT).sum(axis=-1)
 
 
-def measure(theta: Array, c: Array, thetas: Array, cs: Array, expected: Array) -> list[Measurement]:
-    """Measure a stack of finite forms. ``expected`` holds the eigenvalues that each should have."""
+def measure(
+    theta: Array, c: Array, thetas: Array, cs: Array, expected: Array, slack: ArrayLike = 0
+) -> list[Measurement]:
+    """Measure a stack of finite forms. ``expected`` holds the eigenvalues that each should have.
+
+    ``slack`` is the relative uncertainty of the roots that each mirrors.
+    """
     with np.errstate(all="ignore"):  # an overflow leaves a distance that passes no test
         target = _autocovariances(theta, c)
         error = np.abs(_autocovariances(thetas, cs) - target)
         deviation = np.sqrt(np.diag(target[0]))
         eigenvalues = np.linalg.eigvals(thetas)
+        misplacement = root_errors(eigenvalues, expected)
         columns = (
             comment_distances(theta, c, thetas, cs, np.zeros(1))[:, 0],
             spectral_distances(theta, c, thetas, cs),
@@ -109,7 +113,8 @@ def measure(theta: Array, c: Array, thetas: Array, cs: Array, expected: Array) -
             (error / np.outer(deviation, deviation)).max(axis=(1, 2, 3)),
             np.abs(thetas.imag).max(axis=(1, 2)),
             np.abs(cs.imag).max(axis=(1, 2)),
-            root_errors(eigenvalues, expected),
+            misplacement,
+            misplacement <= ROOTS_PLACED + np.asarray(slack),
             count_inside(eigenvalues),
         )
     return [Measurement(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

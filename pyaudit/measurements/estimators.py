@@ -80,7 +80,7 @@ def guards(lab: Lab) -> Table:
         rows.append(
             {
                 "C": label,
-                "entries": "; ".join(" ".join(f"{x + 0:.3g}" for x in row) for row in c),
+                "entries": "; ".join(" ".join(f"{x + 0:.3g}" for x in row) for row in c.round(20)),
                 "indic.solve.C": switch,
                 "filter uses the identity": (
                     bool(filtered) and np.array_equal(filtered["ETA.est"], filtered["EPS.est"])

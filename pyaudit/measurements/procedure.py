@@ -162,13 +162,8 @@ def ladder(lab: Lab) -> Table:
     rows = []
     for label, implementation in rungs.items():
         results = [diff(implementation, theta, c, None, False) for theta, c in models]
-        forms = [
-            (row, row.raw, row.real)
-            for r in results
-            if r.complex_roots
-            for row in r.rows
-            if row.raw and row.real
-        ]
+        mirrored = [row for result in results for row in result.rows if row.roots.imag.any()]
+        forms = [(row, row.raw, row.real) for row in mirrored if row.raw and row.real]
         first = results[0].rows[0]
         rows.append(
             {
@@ -183,8 +178,8 @@ def ladder(lab: Lab) -> Table:
             }
         )
     note = (
-        "Counts of the forms returned for two of the comment's examples and for random 3 × 3 models"
-        " with a complex pair. The distances are spectral, with both roots mirrored; after Re()"
-        " they depend on the phases of the unitary basis."
+        "Counts of the returned forms that mirror a complex root, for two of the comment's examples"
+        " and for random 3 × 3 models. The distances are spectral, with both roots mirrored; after"
+        " Re() they depend on the phases of the unitary basis."
     )
     return Table("ladder", "The repair ladder: GMR's code, one repair at a time", rows, note)
