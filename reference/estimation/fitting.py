@@ -56,12 +56,15 @@ def fit(
     mean = y.mean(axis=0) if demean and off_centre else np.zeros(len(names))
     y = y - mean
 
-    with threadpool_limits(1):  # the matrices are small, and threads only get in each other's way
-        objective = Objective(y, ar, ma, FAMILIES[shocks], floor)
-        moment_fit, moment_search = gmm(y, ar, ma, restarts, directions=vectors)
-        # Weak instruments can put Φ far off, so the thorough search has a second start.
-        starts = [moment_fit.varma] if restarts.forms else [moment_fit.varma, objective.rough]
-        found = ml(objective, [start_from(objective, start) for start in starts], restarts, seed)
+    try:
+        with threadpool_limits(1):  # the matrices are small, and threads get in each other's way
+            objective = Objective(y, ar, ma, FAMILIES[shocks], floor)
+            moment_fit, moment_search = gmm(y, ar, ma, restarts, directions=vectors)
+            # Weak instruments can put Φ far off, so the thorough search has a second start.
+            models = [moment_fit.varma] if restarts.forms else [moment_fit.varma, objective.rough]
+            found = ml(objective, [start_from(objective, m) for m in models], restarts, seed)
+    except np.linalg.LinAlgError as error:
+        raise DataError(f"the columns vary too little to fit this model ({error})") from error
     return Fit(names, mean, demean, floor, moment_fit, moment_search, found, objective)
 
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,15 +7,19 @@ import pytest
 from pyaudit.diff.implementations import RFunction, Subject
 from pyaudit.studies import empirical, simulation
 from pyaudit.studies.arms import GMRForms, arms
+from reference import VARMA, MatrixPolynomial
 from reference.estimation import Restarts, fit
 from reference.estimation.designs import designs
 
 
 @pytest.mark.parametrize(
-    ("name", "wrong"), [("one real root on each side", 0), ("complex pair inside", 3)]
+    ("theta", "wrong"), [([[1.8, 0.4], [0.2, -0.5]], 0), ([[1.3, -1.6], [0.7, 1.3]], 3)]
 )
-def test_the_arms_differ_only_where_gmrs_forms_are_wrong(replica, name, wrong):
-    y = designs()[name].simulate(1000, np.random.default_rng(3))
+def test_the_arms_differ_only_where_gmrs_forms_are_wrong(replica, theta, wrong):
+    varma = VARMA([0.3 * np.eye(2)], MatrixPolynomial.from_gmr(theta))
+    y = replace(designs()["complex pair inside"], varma=varma).simulate(
+        1000, np.random.default_rng(3)
+    )
     gmr = GMRForms(RFunction.of_gmr(replica))
     theirs, correct = (fit(y, 1, restarts=arms(gmr)[arm]) for arm in ("gmr", "correct"))
     assert [stage["wrong"] for stage in gmr.stages] == [wrong] * 2
