@@ -79,7 +79,8 @@ def run(
         f"Of {family.size:,} models, {subject.label} is right for {summary.total('right'):,}, wrong"
         f" for {summary.total('wrong'):,} and in error for {summary.total('error'):,}."
     )
-    tables = [summary.table("shares", f"The family {family.name}")]
+    tried = "all roots mirrored" if family.all_mirrored else "every w"
+    tables = [summary.table("shares", f"The family {family.name}, with {tried}")]
     outputs, smallest = {}, None
     if first := summary.smallest_failure():
         rows = [

@@ -23,7 +23,10 @@ def wilson(count: int, total: int) -> tuple[float, float]:
 
 def share(count: int, total: int) -> str:
     low, high = wilson(count, total)
-    return f"{count / total:.1%} ({100 * low:.1f}–{100 * high:.1f})"
+    text = f"{count / total:.1%}"
+    if 0 < count < total:  # rounding must not hide the exceptions
+        text = {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(text, text)
+    return f"{text} ({100 * low:.1f}–{100 * high:.1f})"
 
 
 class Summary:

@@ -13,7 +13,7 @@ from scipy.stats import binomtest
 
 from gmr_r import R_FOLDER
 from pyaudit.sweep.families import Family
-from pyaudit.sweep.summary import wilson
+from pyaudit.sweep.summary import share, wilson
 
 # A candidate that needs no R, is wrong for some models, and can be held at a gate.
 CANDIDATE = """
@@ -143,6 +143,10 @@ def test_intervals_are_wilsons(count):
     assert wilson(count, 40) == pytest.approx(
         tuple(binomtest(count, 40).proportion_ci(method="wilson"))
     )
+
+
+def test_a_share_is_never_rounded_to_all_or_none():
+    assert [share(k, 10**4).split()[0] for k in (0, 1, 9999)] == ["0.0%", "<0.1%", ">99.9%"]
 
 
 def test_families():
