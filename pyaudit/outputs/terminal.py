@@ -52,4 +52,8 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
                 say(f"{label}: {done} of {total} parts", error=True)
                 last = monotonic()
 
-        yield update
+        try:
+            yield update
+        except KeyboardInterrupt:
+            say(f"{label}: stopped. The same command resumes it.", error=True)
+            raise
