@@ -45,6 +45,5 @@ r:
 # R comes first, since its version decides rpy2's.
 $(STAMP): pyproject.toml requirements.txt | r
 	@sh scripts/make-venv.sh "$(PYTHON)"
-	$(BIN)/python -m pip install -q -r requirements.txt "$$($(BIN)/python -P gmr_r/installation.py)"
-	$(BIN)/python -m pip install -q --no-deps -e .
+	$(BIN)/python -m pip install -q -r requirements.txt -e .
 	@touch $@

@@ -86,7 +86,3 @@ def explain_failure(error: Exception) -> str:
         f"R: {sys.executable} -m pip install --force-reinstall --no-cache-dir "
         f"'{fitting_rpy2(r or ())}'"
     )
-
-
-if __name__ == "__main__":  # the Makefile asks before any package is installed
-    print(fitting_rpy2(r_version() or ()))

@@ -77,10 +77,16 @@ def test_make_audit():
     assert "Report: reports/latest/report.html" in done.stdout
 
 
-def test_the_wheel_has_the_files_that_are_not_python(tmp_path):
+@pytest.mark.parametrize("with_r", [True, False])
+def test_the_wheel(tmp_path, monkeypatch, with_r):
+    if not with_r:
+        monkeypatch.setenv("R_HOME", str(tmp_path))
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    names = set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
+    wheel = zipfile.ZipFile(next(tmp_path.glob("*.whl")))
+    names = set(wheel.namelist())
+    metadata = wheel.read(next(name for name in names if name.endswith("METADATA")))
+    assert (b"Requires-Dist: rpy2==" in metadata) == with_r
     assert {"gmr_r/R/repair.R", "pyaudit/outputs/templates/report.html.j2"} <= names
     assert {"pyaudit/baseline/claims.json", "pyaudit/baseline/studies/bq.json"} <= names
 
