@@ -29,7 +29,7 @@ def _seconds(command: str, data: Array | None = None) -> float:
 def timings(data: Array | None) -> Iterator[Row]:
     for command in ["--help", "run", *(["fit data.csv --ar 4"] if data is not None else [])]:
         yield {"pyaudit": command, "time": duration(min(_seconds(command, data) for _ in range(2)))}
-    for command in ("sweep random --count 15000", "study monte-carlo --replications 40") * (
+    for command in ("sweep random --count 15000", "study monte-carlo --replications 100") * (
         cores() > 1
     ):
         one, two = (_seconds(f"{command} --workers {workers}") for workers in (1, 2))

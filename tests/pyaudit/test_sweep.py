@@ -118,6 +118,15 @@ def test_a_cluster_that_loses_a_worker(gated, tmp_path):
     assert (tmp_path / "out/models.csv").read_text() == gated
 
 
+def test_an_absent_scheduler_is_named(pyaudit):
+    pytest.importorskip("distributed")
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        result = pyaudit("sweep", "--scheduler", f"127.0.0.1:{unused.getsockname()[1]}")
+    assert result.status == 2
+    assert "no Dask scheduler answers" in result.err
+
+
 def test_the_repair_passes_the_hard_cases_and_gmrs_code_does_not(
     pyaudit, tmp_path, gmr_named_replica
 ):
