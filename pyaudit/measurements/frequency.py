@@ -7,8 +7,8 @@ from pyaudit.sweep.families import Family
 from pyaudit.sweep.summary import Summary
 from pyaudit.table import Table
 
-RANDOM = Family("random", 120, SEED, sizes=(2, 3, 4, 6), all_mirrored=True)
-EVERY_W = Family("random", 60, SEED + 1, sizes=(2, 3))
+RANDOM = Family("random", 60, SEED, sizes=(2, 3, 4, 6), all_mirrored=True)
+EVERY_W = Family("random", 30, SEED + 1, sizes=(2, 3))
 
 
 @measurement
