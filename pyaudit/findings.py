@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from pyaudit.audit import Audit
+from pyaudit.diff.implementations import Subject
 from pyaudit.table import Table
 
 Tables = dict[str, Table]
@@ -75,7 +76,7 @@ def _estimates(tables: Tables) -> str:
 
 
 def findings(audit: Audit, tables: Tables) -> list[str]:
-    code = "GMR's code" if audit.source["kind"] == "original" else "the replica of GMR's code"
+    code = Subject(audit.lab.gmr.source).label
     parts: dict[Callable[[Tables, str], str], str] = {
         _frequency: "complex-roots",
         _reproduction: "not-equivalent",

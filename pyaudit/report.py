@@ -50,7 +50,7 @@ def report_files(audit: Audit) -> dict[str, Output]:
     sections = []
     if "distance-against-c" in left and "examples" in left:
         general, split = lab.example(4, 3, 2), lab.example(2, 2, 4)
-        label = "GMR" if audit.source["kind"] == "original" else "replica of GMR"
+        label = figures.LEGENDS[audit.source["kind"]]
         pictures = [
             figures.spectra(general, general.rows[0], label, "the comment's example M(4,3,2)"),
             figures.roots(

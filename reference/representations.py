@@ -17,7 +17,7 @@ from reference.checks import TARGET
 from reference.compiled import mirroring as compiled
 from reference.mirroring import apply_moves, construction_of, mirror
 from reference.polynomial import MatrixPolynomial, trusted
-from reference.selection import Move, distinct
+from reference.selection import Move, movable
 
 
 class _Choice(NamedTuple):
@@ -95,9 +95,8 @@ def _reachable(choices: list[list[_Choice]]) -> list[Counter[int]]:
 
 def _choices(p: MatrixPolynomial) -> list[list[_Choice]]:
     """What can be done to each root, apart from leaving it. A root and its image count as one."""
-    values, radius, isolated = located = p.located_roots
-    stays = located.on_circle | (values == 0)
-    free = [move for move in distinct(located) if not stays[move.position]]
+    values, radius, isolated = p.located_roots
+    free = movable(p.located_roots)
     choices = []
     while free:
         group = [free.pop(0)]

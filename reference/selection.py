@@ -29,6 +29,12 @@ def distinct(roots: Roots) -> list[Move]:
     return sorted(move for move in moves if roots.values[move.position].imag >= 0)
 
 
+def movable(roots: Roots) -> list[Move]:
+    """Those of `distinct` that can be mirrored: all but roots at zero and on the circle."""
+    stays = roots.on_circle | (roots.values == 0)
+    return [move for move in distinct(roots) if not stays[move.position]]
+
+
 def select(roots: Roots, named: Array) -> list[Move]:
     """Match each named value to a root that no other has taken, or refuse."""
     values = roots.values

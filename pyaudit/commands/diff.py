@@ -63,16 +63,9 @@ def _page(name: str, subject: Subject, result: Diff, description: list[str]) -> 
     from pyaudit.outputs.page import Page, Section, page_files
 
     # The worst row that has a right answer to show beside it.
-    row = max(
-        result.rows, key=lambda r: (bool(r.form and r.right_form), r in result.faults, r.w.count(0))
-    )
-    label = (
-        "candidate"
-        if subject.function
-        else "GMR"
-        if subject.source.kind == "original"
-        else "replica of GMR"
-    )
+    faults = set(result.faults)
+    row = max(result.rows, key=lambda r: (bool(r.form and r.right_form), r in faults, r.w.count(0)))
+    label = figures.LEGENDS[subject.source.kind]
     pictures = [
         figures.spectra(result, row, label, "the model"),
         figures.roots([("", result, row)], label),

@@ -17,6 +17,9 @@ from pyaudit.table import Table
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 ORIGINAL, TESTED, RIGHT, THIRD = "#999999", "#D55E00", "#0072B2", "#009E73"
 
+LEGENDS = {"original": "GMR", "replica": "replica of GMR", "candidate": "candidate"}
+"""What a legend calls the code that ran, by its kind of source."""
+
 
 class Picture(NamedTuple):
     id: str

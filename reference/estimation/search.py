@@ -10,7 +10,7 @@ import numpy as np
 from reference.mirroring import mirror
 from reference.polynomial import MatrixPolynomial
 from reference.representations import count_representations, representations
-from reference.selection import distinct
+from reference.selection import movable
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,7 @@ def other_forms(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
 
 
 def _movable(ma: MatrixPolynomial) -> list[complex]:
-    located = ma.located_roots
-    return [
-        located.values[i]
-        for i, _ in distinct(located)
-        if located.values[i] and not located.on_circle[i]
-    ]
+    return [ma.located_roots.values[move.position] for move in movable(ma.located_roots)]
 
 
 def _single_flips(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
