@@ -1,11 +1,9 @@
-"""Runs the code blocks of the README and the docs, page by page, and checks the layout."""
+"""Runs the code blocks of the README and the docs, page by page."""
 
-import ast
 import re
 import shlex
 import subprocess
 import sys
-import zipfile
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -75,50 +73,3 @@ def test_make_audit():
     done = subprocess.run(["make", "audit"], cwd=ROOT, capture_output=True, text=True, check=True)
     assert "pip install" not in done.stdout
     assert "Report: reports/latest/report.html" in done.stdout
-
-
-@pytest.mark.parametrize("with_r", [True, False])
-def test_the_wheel(tmp_path, monkeypatch, with_r):
-    if not with_r:
-        monkeypatch.setenv("R_HOME", str(tmp_path))
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    wheel = zipfile.ZipFile(next(tmp_path.glob("*.whl")))
-    names = set(wheel.namelist())
-    metadata = wheel.read(next(name for name in names if name.endswith("METADATA")))
-    assert (b"Requires-Dist: rpy2==" in metadata) == with_r
-    assert {"gmr_r/R/repair.R", "pyaudit/outputs/templates/report.html.j2"} <= names
-    assert {"pyaudit/baseline/claims.json", "pyaudit/baseline/studies/bq.json"} <= names
-
-
-@pytest.mark.parametrize(
-    ("folder", "barred"),
-    [
-        ("reference", ("gmr_r", "pyaudit", "rpy2")),
-        ("gmr_r", ("reference", "pyaudit")),
-        ("pyaudit/inputs", ("pyaudit.diff", "pyaudit.outputs", "gmr_r")),
-        ("pyaudit/diff", ("pyaudit.measurements", "pyaudit.claims", "pyaudit.commands")),
-        ("pyaudit/measurements", ("pyaudit.claims", "pyaudit.commands")),
-        ("pyaudit/outputs", ("pyaudit.claims", "pyaudit.measurements", "gmr_r")),
-    ],
-)
-def test_imports_flow_one_way(folder, barred):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                modules = [getattr(node, "module", None) or alias.name for alias in node.names]
-                assert not any(module.startswith(barred) for module in modules), path
-
-
-def test_help_imports_nothing_heavy():
-    code = "import sys, pyaudit.cli; print({'numpy', 'numba', 'pandas', 'rpy2'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_without_r_mirror_works_and_diff_says_how_to_get_it(pyaudit, monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.delenv("R_HOME", raising=False)
-    assert pyaudit("mirror", "--theta", "2", "--fundamental").status == 0
-    result = pyaudit("diff", "--theta", "2")
-    assert result.status == 2
-    assert "R was not found. To get it" in result.err

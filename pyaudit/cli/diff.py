@@ -1,0 +1,49 @@
+"""The options of ``pyaudit diff``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from pyaudit.cli.options import (
+    C,
+    Candidate,
+    Decimal,
+    Encoding,
+    GmrSource,
+    Json,
+    Layout,
+    ModelFile,
+    Select,
+    Theta,
+    app,
+    examples,
+)
+
+
+@app.command(
+    epilog=examples(
+        'diff --theta "4 -3; 5 4"', "diff gmr_results_bq.rds --select restart-2 --out my-diff"
+    )
+)
+def diff(
+    model: ModelFile = None,
+    theta: Theta = None,
+    c: C = None,
+    select: Select = None,
+    candidate: Candidate = None,
+    gmr_source: GmrSource = None,
+    out: Annotated[Path | None, Option(help="Write tables, figures and a page here.")] = None,
+    layout: Layout = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    json: Json = False,
+) -> None:
+    """Is my model affected? Exits 1 if it is."""
+    from pyaudit.commands.diff import Subject, run
+    from pyaudit.inputs.models import Reading, read_model
+
+    loaded = read_model(model, theta, c, Reading(decimal, encoding, select, layout))
+    subject = Subject.load(gmr_source, candidate)
+    raise typer.Exit(run(loaded, subject, out, [model, theta, c, subject.path], json))

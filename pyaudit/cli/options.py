@@ -1,0 +1,61 @@
+"""The application, and the options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    help="Audit and correct the root mirroring of Gouriéroux, Monfort and Renne (GMR, 2019).",
+    epilog="""\b
+Examples:
+  pyaudit run --gmr-source comment.tex
+  pyaudit diff --theta "4 -3; 5 4"
+  pyaudit mirror model.json --fundamental
+  pyaudit sweep hard --candidate mine.R:compute.all.forms
+  pyaudit fit data.csv --ar 4""",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+GmrSource = Annotated[
+    Path | None,
+    Option(
+        envvar="GMR_SOURCE",
+        help=(
+            "GMR's code: an .R file, folder or archive, or the comment's LaTeX. Without it our"
+            " replica runs."
+        ),
+    ),
+]
+Comment = Annotated[Path | None, Option(help="The comment's LaTeX, if the source is GMR's script.")]
+Data = Annotated[Path | None, Option(help="Blanchard and Quah's data, raw or prepared.")]
+Fits = Annotated[Path | None, Option(help="GMR's saved fits, as .rds or JSON.")]
+Candidate = Annotated[
+    str | None,
+    Option(metavar="FILE:FUNCTION", help="Test this R or Python function in GMR's place."),
+]
+ModelFile = Annotated[
+    Path | None, Argument(help="JSON, CSV, text, .xlsx, .npz, .mat, .rds or .RData.")
+]
+Theta = Annotated[str | None, Option(help='Θ typed in place, by row: "4 -3; 5 4".')]
+C = Annotated[
+    str | None, Option("--c", "--C", help="C, typed or as a file. Default: the identity.")
+]
+Select = Annotated[str | None, Option(help="Which model, restart or sheet of the file.")]
+Layout = Annotated[
+    str | None,
+    Option(help="If the file is ambiguous: theta-c, coefficients, lag-first or lag-last."),
+]
+Decimal = Annotated[str | None, Option(help="If the file is ambiguous: the decimal mark.")]
+Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1250.")]
+Workers = Annotated[int | None, Option(min=1, max=1024, help="Processes. Default: all cores.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+def examples(*lines: str) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  pyaudit {line}" for line in lines)

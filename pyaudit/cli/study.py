@@ -1,0 +1,35 @@
+"""The options of ``pyaudit study``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pyaudit.cli.options import (
+    Data,
+    GmrSource,
+    Json,
+    Scheduler,
+    Workers,
+    app,
+    examples,
+)
+
+
+@app.command(epilog=examples("study coverage --replications 20", "study bq --data bqdata.csv"))
+def study(
+    name: Annotated[str, Argument(help="bq, monte-carlo or coverage.")],
+    replications: Annotated[
+        int, Option(min=2, max=10**6, help="Samples for each simulated design.")
+    ] = 200,
+    data: Data = None,
+    gmr_source: GmrSource = None,
+    out: Annotated[Path, Option(help="The studies' folder.")] = Path("reports/studies"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    json: Json = False,
+) -> None:
+    """Run a long estimation study. The same command resumes it."""
+    from pyaudit.commands.study import Subject, run
+
+    run(name, replications, data, Subject.load(gmr_source), out, workers, scheduler, json)
