@@ -9,16 +9,14 @@ from typer import Option
 from pyaudit.cli.options import (
     C,
     Candidate,
-    Decimal,
-    Encoding,
     GmrSource,
     Json,
-    Layout,
     ModelFile,
-    Select,
+    Reading,
     Theta,
     app,
     examples,
+    reads_model,
 )
 
 
@@ -27,23 +25,22 @@ from pyaudit.cli.options import (
         'diff --theta "4 -3; 5 4"', "diff gmr_results_bq.rds --select restart-2 --out my-diff"
     )
 )
+@reads_model
 def diff(
     model: ModelFile = None,
     theta: Theta = None,
     c: C = None,
-    select: Select = None,
     candidate: Candidate = None,
     gmr_source: GmrSource = None,
     out: Annotated[Path | None, Option(help="Write tables, figures and a page here.")] = None,
-    layout: Layout = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     json: Json = False,
 ) -> None:
     """Is my model affected? Exits 1 if it is."""
     from pyaudit.commands.diff import Subject, run
-    from pyaudit.inputs.models import Reading, read_model
+    from pyaudit.inputs.models import read_model
 
-    loaded = read_model(model, theta, c, Reading(decimal, encoding, select, layout))
+    loaded = read_model(model, theta, c, reading)
     subject = Subject.load(gmr_source, candidate)
     raise typer.Exit(run(loaded, subject, out, [model, theta, c, subject.path], json))

@@ -7,15 +7,13 @@ from typer import Option
 
 from pyaudit.cli.options import (
     C,
-    Decimal,
-    Encoding,
     Json,
-    Layout,
     ModelFile,
-    Select,
+    Reading,
     Theta,
     app,
     examples,
+    reads_model,
 )
 
 
@@ -26,11 +24,11 @@ from pyaudit.cli.options import (
         "mirror model.json --all --out forms.rds",
     )
 )
+@reads_model
 def mirror(
     model: ModelFile = None,
     theta: Theta = None,
     c: C = None,
-    select: Select = None,
     fundamental: Annotated[
         bool, Option("--fundamental", help="Mirror every root inside the circle.")
     ] = False,
@@ -43,16 +41,15 @@ def mirror(
     ] = None,
     method: Annotated[str, Option(help="svd, state-space or unitary.")] = "svd",
     out: Annotated[Path | None, Option(help="A .json, .npz, .mat, .rds or .csv file.")] = None,
-    layout: Layout = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    *,
+    reading: Reading,
     json: Json = False,
 ) -> None:
     """List a model's roots, and give its correct representations. Needs no R."""
     from pyaudit.commands.mirror import Request, run
-    from pyaudit.inputs.models import Reading, read_model
+    from pyaudit.inputs.models import read_model
 
-    loaded = read_model(model, theta, c, Reading(decimal, encoding, select, layout))
+    loaded = read_model(model, theta, c, reading)
     run(
         loaded,
         Request(fundamental, root or [], every, inside, method),

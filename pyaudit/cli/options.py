@@ -1,10 +1,15 @@
 """The application, and the options that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+
+from pyaudit.inputs.reading import Reading as Reading
 
 app = typer.Typer(
     help="Audit and correct the root mirroring of Gouriéroux, Monfort and Renne (GMR, 2019).",
@@ -55,6 +60,65 @@ Decimal = Annotated[str | None, Option(help="If the file is ambiguous: the decim
 Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1250.")]
 Workers = Annotated[int | None, Option(min=1, max=1024, help="Processes. Default: all cores.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+DataFile = Annotated[
+    Path, Argument(help="CSV, text, .xlsx, .xls, .ods, Stata, MATLAB, .rds or .RData.")
+]
+Sign = Annotated[
+    str | None,
+    Option(help="Whether the MA matrices enter with minus, as GMR's do, or with plus."),
+]
+Command = Callable[..., None]
+
+
+def _reads(**options: Any) -> Callable[[Command], Command]:
+    """Put these options in place of a command's parameter ``reading``, which they fill."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**given: Any) -> None:
+            chosen = {name: given.pop(name) for name in options}
+            chosen["na"] = tuple(chosen.get("na") or ())
+            command(**given, reading=Reading(**chosen))
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = []
+        for name, own in inspect.signature(command).parameters.items():
+            if name == "reading":
+                parameters += [
+                    inspect.Parameter(option, keyword, default=None, annotation=annotation)
+                    for option, annotation in options.items()
+                ]
+            else:
+                parameters.append(own.replace(kind=keyword))
+        vars(wrapper)["__signature__"] = inspect.Signature(parameters)
+        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+        return wrapper
+
+    return decorate
+
+
+reads_model = _reads(select=Select, sign=Sign, layout=Layout, decimal=Decimal, encoding=Encoding)
+reads_data = _reads(
+    columns=Annotated[
+        str | None, Option(help="Names or numbers, with commas. Default: all with numbers.")
+    ],
+    start=Annotated[
+        str | None, Option("--from", help="The first period, such as 1960Q1; without dates, a row.")
+    ],
+    end=Annotated[str | None, Option("--to", help="The last period or row.")],
+    na=Annotated[
+        list[str] | None,
+        Option(help="A code for a missing value, such as -999, or none. Repeat it for more."),
+    ],
+    order=Annotated[
+        str | None, Option(help="If the dates are not understood: oldest-first or newest-first.")
+    ],
+    select=Annotated[
+        str | None, Option("--sheet", "--select", help="The worksheet, or the R or MATLAB object.")
+    ],
+    decimal=Decimal,
+    encoding=Encoding,
+)
 
 
 def examples(*lines: str) -> str:

@@ -1,15 +1,18 @@
 """Blanchard and Quah's data, and GMR's saved fits to it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pyaudit.errors import InputError
 from pyaudit.inputs import files
 from pyaudit.inputs.grid import Reading
 from pyaudit.inputs.models import build_model, lag_first, read_entries
-from pyaudit.inputs.series import read_series
+from pyaudit.inputs.sample import Sample
+from pyaudit.inputs.series import read_sample
 from reference import VARMA
 from reference.arrays import Array
 from reference.estimation import GaussianMixture, StructuralModel
@@ -25,9 +28,15 @@ class SavedFit(NamedTuple):
 
 def read_data(path: Path) -> Array:
     """Growth and unemployment as GMR fit them, from the raw file or the prepared one."""
-    frame = read_series(path, [], Reading())[0].rename(columns=str.upper)
+    return read_prepared(path).frame.to_numpy()
+
+
+def read_prepared(path: Path) -> Sample:
+    """The same, with the statement of what was taken."""
+    sample = read_sample(path, Reading())
+    frame = sample.frame.rename(columns=str.upper)
     if frame.shape == (QUARTERS - 1, 2):
-        return frame.to_numpy()
+        return sample
     if len(frame) != QUARTERS or not {"GNP", "GD87", "LHMUR"} <= set(frame):
         raise InputError(
             f"{path} is not Blanchard and Quah's data: that has {QUARTERS} rows of GNP, GD87 and"
@@ -38,7 +47,8 @@ def read_data(path: Path) -> Array:
     periods = np.split(100 * (output[1:] / output[:-1] - 1), [FIRST_PERIOD - 1])
     growth = np.concatenate([period - period.mean() for period in periods])
     rate, time = frame["LHMUR"].to_numpy(), np.arange(QUARTERS)
-    return np.column_stack([growth, (rate - np.polyval(np.polyfit(time, rate, 1), time))[1:]])
+    cycle = (rate - np.polyval(np.polyfit(time, rate, 1), time))[1:]
+    return replace(sample, frame=pd.DataFrame({"growth": growth, "unemployment": cycle}))
 
 
 def read_fits(path: Path) -> dict[str, SavedFit]:

@@ -4,24 +4,14 @@ import csv
 import io
 import re
 import warnings
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pyaudit import limits
 from pyaudit.errors import InputError
 from pyaudit.inputs.numbers import decimal_mark, marks, tidy, to_number
+from pyaudit.inputs.reading import Reading as Reading
 
 Cell = float | str
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options that settle what a file leaves open."""
-
-    decimal: str | None = None
-    encoding: str | None = None
-    select: str | None = None
-    layout: str | None = None
 
 
 class Line(NamedTuple):

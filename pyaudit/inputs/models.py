@@ -34,6 +34,15 @@ class Model:
     """``(Θ, C)`` as the file has them, so that GMR's code gets the very same bits."""
     notes: list[str] = field(default_factory=list)
 
+    def lines(self) -> list[str]:
+        """The polynomial as it was understood, sign included, and the notes."""
+        p = self.polynomial
+        return [f"Model: {self.name}, with n = {p.n} and q = {p.q}", *self.notes]
+
+    def document(self) -> dict[str, Any]:
+        """The same for JSON, where it stands under the key ``model``."""
+        return {"name": self.name, "understood": self.lines()[0], "notes": self.notes}
+
     def gmr_form(self) -> tuple[Array, Array]:
         if self.polynomial.q > 1:
             raise InputError(

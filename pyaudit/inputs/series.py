@@ -12,6 +12,7 @@ import pandas as pd
 from pyaudit.errors import InputError
 from pyaudit.inputs import dates, files
 from pyaudit.inputs.grid import Cell, Line, Reading, sheets, text_grid
+from pyaudit.inputs.sample import Sample
 
 _TIME = re.compile(
     r"|(observation.?)?date|datum|time(.?period|stamp)?|period|obs|t|index"
@@ -19,6 +20,14 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _MISSING = {"", "na", "nan", "n/a", "#n/a", ".", "..", "-", "null", "none"}
+
+
+def read_sample(path: Path, reading: Reading) -> Sample:
+    """The series in a file, with the statement of what was taken."""
+    if reading.start or reading.end or reading.na or reading.order:
+        raise InputError("--from, --to, --na and --order are not supported for this file")
+    frame, notes = read_series(path, reading.columns.split(",") if reading.columns else [], reading)
+    return Sample(path.name, frame, notes=notes)
 
 
 def read_series(path: Path, wanted: list[str], reading: Reading) -> tuple[pd.DataFrame, list[str]]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,23 +48,57 @@ def to_json(document: Mapping[str, Any]) -> str:
     return json.dumps(plain({"format": 1, **document}), indent=1, allow_nan=False) + "\n"
 
 
-def protect(targets: Iterable[Path], inputs: Inputs) -> None:
-    """Refuse targets that are inputs, also through a link, or that cannot be files."""
+def protect(targets: Iterable[Path | None], inputs: Inputs) -> None:
+    """Refuse targets that are inputs, also through a link, or that cannot be written.
+
+    A command calls this before its work. It leaves nothing on disk, and passes over None.
+    """
     existing = [path for path in inputs if path and os.path.isfile(path)]  # noqa: PTH113 (never raises)
-    for target in targets:
-        if target.exists() and any(target.samefile(path) for path in existing):
-            raise InputError(f"{target} is an input of this command and would be overwritten")
-        if target.is_dir() or any(parent.is_file() for parent in target.parents):
-            raise InputError(
-                f"cannot write {target}: a file stands where a folder must, or the reverse"
-            )
+    for target in filter(None, targets):
+        try:
+            if target.exists() and any(target.samefile(path) for path in existing):
+                raise InputError(f"{target} is an input of this command and would be overwritten")
+            folder = next(parent for parent in target.absolute().parents if os.path.lexists(parent))
+            if target.is_dir() or not folder.is_dir():
+                raise InputError(
+                    f"cannot write {target}: a file stands where a folder must, or the reverse"
+                )
+            if target.exists() and not target.is_file():
+                raise InputError(f"cannot write {target}: it is a device or a pipe, not a file")
+            # Only a trial tells: permissions say nothing of a read-only disk or a name too long.
+            with tempfile.TemporaryDirectory(prefix=".pyaudit-", dir=folder) as trial:
+                for part in set(target.absolute().relative_to(folder).parts) - {".."}:
+                    (Path(trial) / part).touch()
+        except OSError as error:
+            raise InputError(f"cannot write {target}: {error.strerror or error}") from None
+
+
+def protect_folder(folder: Path | None, inputs: Inputs = ()) -> None:
+    """The same for a folder that ``write_folder`` is to fill."""
+    if folder:
+        protect([folder / MANIFEST], inputs)
+        _earlier(folder)
+
+
+def _earlier(folder: Path) -> dict[str, str]:
+    """The digests of the files that an earlier run wrote, by name."""
+    try:
+        return {
+            e["file"]: e["sha256"] for e in json.loads((folder / MANIFEST).read_bytes())["outputs"]
+        }
+    except FileNotFoundError:
+        return {}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder / MANIFEST} was not written by pyaudit; choose another folder"
+        ) from None
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A stream that takes the place of ``path`` only once it is complete."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name[:50]}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
             yield stream
@@ -84,16 +119,7 @@ def write_folder(folder: Path, outputs: Mapping[str, Output], inputs: Inputs = (
     """Write the outputs and a list of them. Remove what an earlier run left, if it is unchanged."""
     inputs = list(inputs)
     protect([folder / name for name in [*outputs, MANIFEST]], inputs)
-    try:
-        earlier = {
-            e["file"]: e["sha256"] for e in json.loads((folder / MANIFEST).read_bytes())["outputs"]
-        }
-    except FileNotFoundError:
-        earlier = {}
-    except (ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{folder / MANIFEST} was not written by pyaudit; choose another folder"
-        ) from None
+    earlier = _earlier(folder)
     listing = []
     for name, output in outputs.items():
         write_file(folder / name, output.content)
