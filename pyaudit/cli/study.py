@@ -18,7 +18,9 @@ from pyaudit.cli.options import (
 
 @app.command(epilog=examples("study coverage --replications 20", "study bq --data bqdata.csv"))
 def study(
-    name: Annotated[str, Argument(help="bq, monte-carlo or coverage.")],
+    name: Annotated[
+        str, Argument(help="Such as bq, monte-carlo or coverage. Any other word lists them all.")
+    ],
     replications: Annotated[
         int, Option(min=2, max=10**6, help="Samples for each simulated design.")
     ] = 200,
@@ -29,7 +31,7 @@ def study(
     scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
-    """Run a long estimation study. The same command resumes it."""
-    from pyaudit.commands.study import Subject, run
+    """Run a long estimation study. The same command resumes it, or adds replications."""
+    from pyaudit.commands.study import run
 
-    run(name, replications, data, Subject.load(gmr_source), out, workers, scheduler, json)
+    run(name, replications, data, gmr_source, out, workers, scheduler, json)

@@ -1,56 +1,61 @@
 """``pyaudit study``."""
 
-import hashlib
+import json
 from dataclasses import replace
 from pathlib import Path
 
-from pyaudit.diff.implementations import Subject
 from pyaudit.errors import InputError
-from pyaudit.inputs.blanchard_quah import read_data
-from pyaudit.outputs.files import write_file
+from pyaudit.outputs.files import protect, to_json, write_file
 from pyaudit.outputs.terminal import print_table, progress, say
 from pyaudit.outputs.text import provenance
-from pyaudit.studies.empirical import Empirical
-from pyaudit.studies.simulation import Coverage, MonteCarlo
-from pyaudit.studies.stored import NAMES
+from pyaudit.studies import catalogue
+from pyaudit.studies.plan import Request
+from pyaudit.studies.stored import this_code
 from pyaudit.sweep.jobs import Job
+
+STUDIES = catalogue.STUDIES
 
 
 def run(
     name: str,
     replications: int,
     data: Path | None,
-    subject: Subject,
+    gmr_source: Path | None,
     out: Path,
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    if name not in NAMES:
-        raise InputError(f"the study must be one of {', '.join(NAMES)}, not {name}")
-    source = None if name == "coverage" else subject.describe()
-    settings: dict[str, object] = {"study": name, "source": source}
-    study: Empirical | MonteCarlo | Coverage
-    if name == "bq":
-        if not data:
-            raise InputError("the study bq needs Blanchard and Quah's data, as --data")
-        study, options = Empirical(subject, read_data(data)), f"--data {data.name}"
-        settings["data"] = hashlib.sha256(study.data.tobytes()).hexdigest()
-    else:
-        study = MonteCarlo(subject, replications) if source else Coverage(replications)
-        options = f"--replications {replications}"
+    if name not in STUDIES:
+        listed = "".join(
+            f"\n  {key}: {(planner.__doc__ or '').splitlines()[0]}"
+            for key, planner in STUDIES.items()
+        )
+        raise InputError(f"the study must be one of these, not {name}:{listed}")
+    target, inputs = out / f"{name}.json", [data, gmr_source]
+    protect([target], inputs)
+    plan = STUDIES[name](Request(replications, data, gmr_source, out / name))
+    options, source = plan.options, plan.source
     if source and source["kind"] == "original":
         options += f" --gmr-source {source['name']}"
 
-    job = Job(out / name, settings, study, study.parts)
-    with progress(name) as report:
+    settings = {"study": name, "source": source} | plan.settings
+    job = Job(out / name, settings, plan.study, plan.study.parts)
+    makers = _Makers(job.folder / "made-with.json")
+    with progress(name) as show:
+
+        def report(done: int, total: int) -> None:
+            makers.note(done)
+            show(done, total)
+
         job.run(workers, scheduler, report)
     result = replace(
-        study.summarise(list(job.records())),
+        plan.study.summarise(list(job.records())),
         command=f"pyaudit study {name} {options}",
         source=source,
+        made_with=makers.read(),
     )
-    write_file(out / f"{name}.json", result.to_json(), [data, subject.path])
+    write_file(target, result.to_json(), inputs)
     if as_json:
         print(result.to_json(), end="")
         return
@@ -58,4 +63,26 @@ def run(
         say(provenance(source))
     for table in result.tables:
         print_table(table)
-    say(f"\nSaved: {out / f'{name}.json'}")
+    say(f"\nSaved: {target}")
+
+
+class _Makers:
+    """The versions that computed a folder's parts. A run that only reads them is not one."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.code = path, this_code()
+        self.found: int | None = None
+
+    def read(self) -> list[dict[str, str]]:
+        try:
+            return json.loads(self.path.read_bytes())["made_with"]
+        except FileNotFoundError:
+            return []
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{self.path} is damaged; delete it and run again") from None
+
+    def note(self, done: int) -> None:
+        if self.found is None:
+            self.found = done
+        elif done == self.found + 1 and self.code not in (known := self.read()):
+            write_file(self.path, to_json({"made_with": [*known, self.code]}))
