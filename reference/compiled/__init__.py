@@ -1,5 +1,1 @@
-"""Numba kernels for the common cases. Each has a plain twin that the tests hold it to.
-
-Numba's cache notices changes to a kernel's own file only, so kernels that call each other share
-a file.
-"""
+"""Kernels for the common cases: loops that Python interprets, or Numba compiles once it pays."""

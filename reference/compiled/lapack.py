@@ -1,23 +1,40 @@
-"""SciPy's LAPACK, callable from cached Numba kernels.
+"""SciPy's LAPACK, callable from a kernel. Every argument is a pointer, as in Fortran."""
 
-A function pointer cannot be cached and a symbol name can, so each routine is registered under a
-name of ours when this module is imported. Every argument is a pointer, as in Fortran.
-"""
-
+import ctypes
+from functools import cached_property
 from typing import Any
 
-from llvmlite.binding import add_symbol
-from numba import types
-from numba.extending import get_cython_function_address
+from scipy import LowLevelCallable
+from scipy.linalg import cython_lapack
 
 
-def _routine(name: str, arguments: int) -> Any:
-    symbol = f"gmr_audit_{name}"
-    add_symbol(symbol, get_cython_function_address("scipy.linalg.cython_lapack", name))
-    return types.ExternalFunction(symbol, types.void(*[types.voidptr] * arguments))
+class Routine:
+    def __init__(self, name: str, arguments: int) -> None:
+        self.name, self.arguments = name, arguments
+
+    def __call__(self, *pointers: Any) -> None:
+        self._function(*pointers)
+
+    def external(self) -> Any:
+        """For Numba, which cannot cache a function pointer and can cache a symbol's name."""
+        from llvmlite.binding import add_symbol
+        from numba import types
+
+        symbol = f"gmr_audit_{self.name}"
+        add_symbol(symbol, ctypes.cast(self._function, ctypes.c_void_p).value)
+        return types.ExternalFunction(symbol, types.void(*[types.voidptr] * self.arguments))
+
+    @cached_property
+    def _function(self) -> Any:
+        exported = LowLevelCallable.from_cython(cython_lapack, self.name)
+        pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+            ("PyCapsule_GetPointer", ctypes.pythonapi)
+        )
+        address = pointer(exported.function, exported.signature.encode())
+        return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * self.arguments)(address)
 
 
-dgeev = _routine("dgeev", 14)
-dgees = _routine("dgees", 15)
-dtrsen = _routine("dtrsen", 18)
-dtrsyl = _routine("dtrsyl", 13)
+dgeev = Routine("dgeev", 14)
+dgees = Routine("dgees", 15)
+dtrsen = Routine("dtrsen", 18)
+dtrsyl = Routine("dtrsyl", 13)

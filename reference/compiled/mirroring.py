@@ -8,7 +8,7 @@ whose result fails its check, says so, and the caller takes the plain path.
 import numpy as np
 
 from reference.arrays import EPS, Array
-from reference.compiled.jit import inner, kernel, leaf
+from reference.compiled.jit import inner, leaf, patient_kernel
 from reference.compiled.lapack import dgeev
 
 NAMING = 1e-6
@@ -19,6 +19,15 @@ MARGIN = 1e3  # an isolated root is this many times its uncertainty away from ev
 LEFT, RIGHT, PIVOTS = -3, -2, -1
 # target autocovariances, row scales, real scratch, complex scratch, complex polynomial
 Workspace = tuple[Array, Array, Array, Array, Array]
+
+
+def _seconds(p: Array, roots: int) -> float:
+    """About how long Python takes over so many roots of a polynomial of this shape."""
+    return roots * (1e-4 + 1e-6 * p.shape[-1] ** 2 * (p.shape[-1] + 2 * p.shape[-3]))
+
+
+def _all_roots(p: Array, *_: object) -> float:
+    return _seconds(p, p.size // p.shape[-1])
 
 
 @leaf
@@ -238,7 +247,7 @@ def _finish(p: Array, determinant: float, w: Workspace, tolerance: float) -> boo
     return passed
 
 
-@kernel
+@patient_kernel(lambda p: _seconds(p, 1))
 def prepare(p: Array) -> Workspace:
     n = p.shape[1]
     w = (
@@ -318,7 +327,7 @@ def _certify(p: Array, w: Workspace, values: Array, radius: Array) -> bool:
         else:
             z = _polish(p, rows, start, outside, scratch)
             slope = _square(_slope(p, rows, z, outside, scratch))
-        gap = min(_square(z), (1 - _square(z)) ** 2 / 4, z.imag**2 if width == 2 else 1.0)
+        gap = min(_square(z), _square(1 - _square(z)) / 4, _square(z.imag) if width == 2 else 1.0)
         for j in range(len(values)):
             if not i <= j < i + width:
                 gap = min(gap, _square(z - _fold(values[j])))
@@ -348,7 +357,7 @@ def _roots(p: Array, w: Workspace, companion: Array, values: Array, radius: Arra
     return _certify(p, w, values, radius)
 
 
-@kernel
+@patient_kernel(_all_roots)
 def isolated_roots(p: Array) -> tuple[Array, Array, bool]:
     """The roots, their uncertainties, and whether all are isolated and so the first two valid."""
     size = p.shape[1] * (len(p) - 1)
@@ -365,7 +374,7 @@ def _mirror(p: Array, values: Array, chosen: Array, w: Workspace, tolerance: flo
     return _finish(p, determinant, w, tolerance)
 
 
-@kernel
+@patient_kernel(_all_roots)
 def mirror_named(p: Array, values: Array, named: Array, tolerance: float) -> tuple[Array, bool]:
     result, chosen = p.copy(), np.zeros(len(values), np.bool_)
     for value in named:
@@ -381,14 +390,14 @@ def mirror_named(p: Array, values: Array, named: Array, tolerance: float) -> tup
     return result, _mirror(result, values, chosen, prepare(p), tolerance)
 
 
-@kernel
+@patient_kernel(lambda p, *_: _seconds(p, 2))
 def mirror_one(parent: Array, root: complex, w: Workspace, tolerance: float) -> tuple[Array, bool]:
     """One step down the tree of representations, checked against the polynomial of ``w``."""
     child = parent.copy()
     return child, _mirror(child, np.full(1, root), np.ones(1, np.bool_), w, tolerance)
 
 
-@kernel
+@patient_kernel(_all_roots)
 def mirror_stack(
     stack: Array, inside: bool, outside: bool, tolerance: float
 ) -> tuple[Array, Array]:
