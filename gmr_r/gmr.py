@@ -3,16 +3,49 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gmr_r.copies import Source
+from gmr_r.errors import SourceError
 from gmr_r.session import Outcome, Script, Session
-from gmr_r.source import Source
 
 
 class GMR(Script):
-    """The original or the replica, whichever ``source`` is. Matrices keep their orientation."""
+    """GMR's three mirroring functions, in the original or the replica.
 
-    def __init__(self, session: Session, source: Source) -> None:
-        super().__init__(session, source)
-        self.require(*source.names)
+    Parameters
+    ----------
+    session : Session
+        The R to load them into.
+    source : Source
+        From `load_source`. A call of a function that it lacks gives a broken `Outcome`.
+    native : bool
+        Run them under this R's own ``solve``, and not under that of their day.
+
+    Raises
+    ------
+    SourceError
+        If the source has no function that mirrors, or binds one by running code.
+
+    Examples
+    --------
+    >>> from gmr_r import GMR, Session, load_source
+    >>> with Session() as session:
+    ...     gmr = GMR(session, load_source(None))
+    ...     gmr.form([[2, 0], [0, 0.25]], [[1, 0], [0, 1]], [0, 1]).value["Theta"]
+    array([[0.5 , 0.  ],
+           [0.  , 0.25]])
+    """
+
+    def __init__(self, session: Session, source: Source, native: bool = False) -> None:
+        super().__init__(session, source, native=native)
+        for name in source.names:
+            # Judging an earlier definition in its place would be judging other code.
+            if name in source.definitions and name not in source.functions:
+                raise SourceError(
+                    f"{source.definitions[name].file} makes {name} by running code, and only plain"
+                    f" definitions are loaded. Write it as {name} <- function(...)"
+                )
+        if source.names.form not in self.hashes:
+            self.require(source.names.all_forms)
 
     def basis(self, z: ArrayLike) -> Outcome:
         """``build.othonormal.basis``."""

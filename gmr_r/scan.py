@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from gmr_r.copies import Source
 from gmr_r.session import Session
 
 _SIZE = re.compile(r"(dim|nrow|ncol|NROW|NCOL|length)\(.*|\d+L?")
@@ -71,6 +72,19 @@ class Finding:
 
 class Scan:
     """The top-level functions of a script, searched."""
+
+    @classmethod
+    def of(cls, session: Session, source: Source) -> "Scan":
+        """Each function of a source, from the file whose definition counts."""
+        whole = cls(session, source.code)
+        for part in source.parts:
+            functions = cls(session, part.code).functions
+            whole.functions |= {
+                name: functions[name]
+                for name, found in source.definitions.items()
+                if found.file == part.name and name in functions
+            }
+        return whole
 
     def __init__(self, session: Session, code: str) -> None:
         table = session.bridge("parse_data", code)

@@ -1,105 +1,196 @@
 """Finding GMR's code: in an R file, a folder, an archive, or the comment's LaTeX."""
 
 import hashlib
+import posixpath
 import re
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
 
+from gmr_r import outline
+from gmr_r.copies import GMR_NAMES, Names, Part, Source
 from gmr_r.errors import SourceError
 from gmr_r.listing import listing_code
+
+__all__ = ["GMR_NAMES", "R_FOLDER", "Names", "Source", "load_source", "read_code"]
 
 MAX_FILE = 16 * 2**20
 MAX_UNPACKED = 2**30
 MAX_MEMBERS = 100_000
 R_FOLDER = Path(__file__).parent / "R"
 
-_MARK = re.compile(r"compute\.other\.basic\.form[`'\"]?\s*(<-|=)\s*function")
-
-
-class Names(NamedTuple):
-    basis: str
-    form: str
-    all_forms: str
-
-
-GMR_NAMES = Names("build.othonormal.basis", "compute.other.basic.form", "compute.all.forms")
-
-
-@dataclass(frozen=True)
-class Source:
-    """R code, and where it came from."""
-
-    kind: str
-    name: str
-    sha256: str
-    code: str
-    names: Names = GMR_NAMES
-    branch: str = ""
-    """The comment's listing is one ``if``, with the renamed code first and GMR's own second."""
-
-    def renamed(self) -> "Source | None":
-        """The comment's commented version, if this is its listing."""
-        names = GMR_NAMES._replace(basis="build.orthonormal.basis")
-        return replace(self, branch="first", names=names) if self.branch else None
-
-    def describe(self) -> dict[str, str]:
-        return {"kind": self.kind, "name": self.name, "sha256": self.sha256}
+_UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error)
 
 
 def load_source(path: str | Path | None) -> Source:
-    """GMR's original from ``path``, or our replica if there is no path."""
+    """Find GMR's code, or take our replica of it.
+
+    Parameters
+    ----------
+    path : str, Path or None
+        An R file, a folder or archive that holds one, or the comment's LaTeX source. Files that
+        the code loads with ``source()`` come with it. From a folder or archive, so do the files
+        that define functions which it needs. None gives the replica.
+
+    Returns
+    -------
+    Source
+
+    Raises
+    ------
+    SourceError
+        If the path cannot be read, or holds no version or several versions of the code.
+
+    Examples
+    --------
+    >>> from gmr_r import load_source
+    >>> load_source(None).kind
+    'replica'
+    """
     if not path:
         names = Names("bilinear_basis", "mirror_selection", "mirror_every_selection")
         return replace(read_code(R_FOLDER / "replica.R", "replica"), names=names)
     path = Path(path)
     try:
-        if not path.is_dir() and not _is_archive(path):
-            return _original(path.name, _read(path))
-        found = [(name, data) for name, data in _members(path) if _holds_gmr(name, data)]
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        zipfile.BadZipFile,
-        tarfile.TarError,
-        zlib.error,
-    ) as error:
-        if isinstance(error, SourceError):
-            raise
-        raise SourceError(
-            f"cannot read {path}: {getattr(error, 'strerror', None) or error}"
-        ) from None
-    found = [item for item in found if item[0].lower().endswith(".r")] or found
-    if not found:
-        raise SourceError(f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}")
-    if len({data for _, data in found}) > 1:
-        listed = ", ".join(sorted(name for name, _ in found))
-        raise SourceError(f"{path} holds several versions of GMR's code ({listed}); name one file")
-    return _original(*min(found))
+        if path.is_dir() or _is_archive(path):
+            return _choose(path, dict(_members(path)))
+        return _original(path.name, _read(path), path.parent)
+    except SourceError:
+        raise
+    except _UNREADABLE as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SourceError(f"cannot read {path}: {reason}") from None
 
 
 def read_code(path: Path, kind: str) -> Source:
-    """Any file of code, as it stands."""
+    """Read any file of code as it stands, with the R files that it loads with ``source()``.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    kind : str
+        What outputs call the code, such as ``"candidate"``.
+
+    Returns
+    -------
+    Source
+
+    Raises
+    ------
+    SourceError
+        If the file cannot be read.
+
+    Examples
+    --------
+    >>> from gmr_r import R_FOLDER, read_code
+    >>> list(read_code(R_FOLDER / "repair.R", "candidate").definitions)
+    ['compute.all.forms']
+    """
     try:
-        data = _read(path)
+        source = _source(kind, path.name, _read(path))
+        return _with_sourced(source, path.parent) if path.suffix.lower() == ".r" else source
     except OSError as error:
         raise SourceError(f"cannot read {path}: {error.strerror}") from None
-    return Source(kind, path.name, hashlib.sha256(data).hexdigest(), _decode(data))
 
 
-def _original(name: str, data: bytes) -> Source:
-    text, digest = _decode(data), hashlib.sha256(data).hexdigest()
-    if r"\begin{Highlighting}" not in text and not name.lower().endswith(".tex"):
-        return Source("original", name, digest, text)
-    for code in listing_code(text):
-        if _MARK.search(code):
-            return Source("original", name, digest, code, branch="second")
+def _source(kind: str, name: str, data: bytes) -> Source:
+    return Source(kind, name, hashlib.sha256(data).hexdigest(), _decode(data))
+
+
+def _original(name: str, data: bytes, beside: Path | dict[str, bytes]) -> Source:
+    source = _source("original", name, data)
+    if r"\begin{Highlighting}" not in source.code and not name.lower().endswith(".tex"):
+        return _with_sourced(source, beside)
+    for code in listing_code(source.code):
+        if GMR_NAMES.form in (listing := replace(source, code=code, branch="second")).definitions:
+            return listing
     raise SourceError(f"{name} has no listing that defines {GMR_NAMES.form}")
+
+
+def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
+    """Follow ``source("path")``, from the folder of the file that says it or from the top."""
+
+    def read(name: str) -> bytes | None:
+        if isinstance(beside, dict):
+            return beside.get(name)
+        return _read(beside / name) if (beside / name).is_file() else None
+
+    parts: dict[str, Part] = {}
+    notes, pending = [], [source]
+    for file in pending:
+        for written in filter(None, map(outline.sourced, outline.statements(file.code))):
+            if written in parts:
+                continue
+            for folder in (posixpath.dirname(file.name), ""):
+                name = posixpath.normpath(posixpath.join(folder, written))
+                if (data := read(name)) is not None:
+                    pending.append(found := _source("", name, data))
+                    parts[written] = Part(name, found.sha256, found.code, written)
+                    break
+            else:
+                notes.append(f"{file.name} sources {written}, which was not found.")
+    return replace(source, parts=tuple(parts.values()), notes=tuple(notes))
+
+
+def _choose(path: Path, files: dict[str, bytes]) -> Source:
+    """The file that holds GMR's code, or the one that loads it and then changes it."""
+    scripts = {
+        n: _original(n, d, files) for n, d in sorted(files.items()) if n[-2:].lower() == ".r"
+    }
+    holders = [s for s in scripts.values() if GMR_NAMES.form in s.definitions]
+    holders = holders or [s for s in scripts.values() if GMR_NAMES.all_forms in s.definitions]
+    holders = holders or [
+        _original(name, data, files)
+        for name, data in sorted(files.items())
+        if name not in scripts and GMR_NAMES.form in "".join(listing_code(_decode(data)))
+    ]
+    if not holders:
+        raise SourceError(f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}")
+
+    # A driver script that only loads the code adds nothing to it.
+    holders = [s for s in holders if len(s.origins) > 1 or s.name in s.origins] or holders
+    loaded = {part.name for source in holders for part in source.parts}
+    holders = [source for source in holders if source.name not in loaded] or holders
+    if len({source.origin_hashes for source in holders}) > 1:
+        listed = ", ".join(source.name for source in holders)
+        raise SourceError(f"{path} holds several versions of GMR's code ({listed}); name one file")
+    chosen = holders[0]
+    taken = {chosen.name, *(part.name for part in chosen.parts)}
+    others = [source for name, source in scripts.items() if name not in taken]
+    unused = [
+        f"{other.name} defines {GMR_NAMES.all_forms} too, and was not used: no file sources it."
+        for other in others
+        if other.definitions.get(GMR_NAMES.all_forms, ("",))[0] == other.name
+        and other.sha256 != chosen.sha256
+    ]
+    siblings = _siblings(chosen, others)
+    return replace(chosen, parts=(*siblings, *chosen.parts), notes=(*chosen.notes, *unused))
+
+
+def _siblings(chosen: Source, others: list[Source]) -> list[Part]:
+    """The files that define what the chosen one uses and lacks.
+
+    Where several define a name, one in the same folder wins, and then the last by name, as in an
+    R package.
+    """
+    folder = posixpath.dirname(chosen.name)
+    others = sorted(others, key=lambda other: posixpath.dirname(other.name) == folder)
+    offered = {
+        name: found
+        for other in others
+        for name, found in other.definitions.items()
+        if found.file == other.name and found.value[0] == "function"
+    } | chosen.definitions
+    needed = outline.reached(chosen.functions, {name: d.value for name, d in offered.items()})
+    return [
+        Part(other.name, other.sha256, other.code, gives=gives)
+        for other in others
+        if (gives := tuple(sorted(name for name in needed if offered[name].file == other.name)))
+    ]
 
 
 def _decode(data: bytes) -> str:
@@ -108,12 +199,6 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("latin-1")
     return re.sub(r"\r\n?", "\n", text).replace("\0", "\ufffd")
-
-
-def _holds_gmr(name: str, data: bytes) -> bool:
-    text = _decode(data)
-    codes = listing_code(text) if name.lower().endswith(".tex") else [text]
-    return any(map(_MARK.search, codes))
 
 
 def _read(path: Path) -> bytes:

@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from pyaudit.audit import Audit
+from pyaudit.diff import figures
 from pyaudit.findings import findings
-from pyaudit.measurements import frequency, script
-from pyaudit.outputs import figures
+from pyaudit.measurements import script
 from pyaudit.outputs.files import Output, to_json
 from pyaudit.outputs.page import Page, Section, page_files
 from pyaudit.outputs.text import provenance
@@ -57,7 +57,6 @@ def report_files(audit: Audit) -> dict[str, Output]:
                 [("M(4,3,2), ", general, general.rows[0]), ("M(2,2,4), ", split, split.rows[2])],
                 label,
             ),
-            figures.distance_against_c(left["distance-against-c"]),
         ]
         sections.append(
             Section("What goes wrong", [TERMS], pictures, take("ten-distances", "ladder"))
@@ -67,7 +66,7 @@ def report_files(audit: Audit) -> dict[str, Output]:
             Section(
                 "How often",
                 [],
-                [figures.sweep_shares(frequency.summaries(lab)[0])],
+                [],
                 take("sweep-totals"),
             )
         )
@@ -79,9 +78,7 @@ def report_files(audit: Audit) -> dict[str, Output]:
         if study.source
     ]
     notes += [f"To evaluate the saved fits' likelihoods, supply {what}." for what in audit.lacking]
-    pictures = (
-        [figures.responses(lab.studies["bq"].details["responses"])] if "bq" in lab.studies else []
-    )
+    pictures = []
     sections.append(
         Section(
             "Does it change the estimates?",

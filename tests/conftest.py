@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-from gmr_r import GMR, Session, load_source
+from gmr_r import GMR, Script, Session, Source, load_source
 from gmr_r.source import GMR_NAMES
 from pyaudit.cli import main
 
@@ -66,6 +66,22 @@ def replica(session):
 @pytest.fixture(scope="session")
 def original(session, comment_path):
     return GMR(session, load_source(comment_path))
+
+
+@pytest.fixture
+def strict_solve(monkeypatch):
+    """Gives every new R the solve() of R 4.3 and later, whichever R this is."""
+    code = """strict <- function() assign("solve", envir = globalenv(), function(a, b, ..., tol = 2^-52) {
+        if (is.complex(a) && all(is.finite(a)) && rcond(a) < tol) stop("computationally singular")
+        base::solve(a, b, ..., tol = tol)
+    })"""  # noqa: E501
+    start = Session.__init__
+
+    def started(self, *arguments):
+        start(self, *arguments)
+        Script(self, Source("candidate", "strict.R", "", code)).call("strict").result()
+
+    monkeypatch.setattr(Session, "__init__", started)
 
 
 @pytest.fixture

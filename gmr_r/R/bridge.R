@@ -3,6 +3,15 @@
 
 scripts <- list()
 
+# These say that something is missing or exhausted, and nothing about the input in hand.
+BROKEN <- paste(
+  "could not find function", "object '.*' (of mode '.*' )?(was )?not found", "there is no package",
+  "is not an exported object", "unused argument", "is missing, with no default", "cannot open",
+  "attempt to apply non-function", "cannot allocate", "memory (limit|exhausted)", "stack usage",
+  "stack overflow", "nested too deeply", "time limit",
+  sep = "|"
+)
+
 record <- function(expression) {
   outcome <- list()
   note <- function(restart) function(condition) {
@@ -18,7 +27,10 @@ record <- function(expression) {
       expression,
       warning = note("muffleWarning"), message = note("muffleMessage")
     )),
-    error = function(condition) list(error = conditionMessage(condition))
+    error = function(condition) {
+      text <- conditionMessage(condition)
+      list(error = text, broken = any(grepl(BROKEN, text, useBytes = TRUE)))
+    }
   )
   while (sink.number() > depth) sink()
   close(console)
@@ -30,7 +42,11 @@ is_call_to <- function(x, names) is.call(x) && is.name(x[[1]]) && as.character(x
 
 is_assignment <- function(x) is_call_to(x, c("<-", "=")) && (is.name(x[[2]]) || is.character(x[[2]]))
 
-is_definition <- function(x) is_assignment(x) && is_call_to(x[[3]], "function")
+# A function, or a second name for one of the script's.
+is_definition <- function(x, script) {
+  is_assignment(x) && (is_call_to(x[[3]], "function") ||
+    is.name(x[[3]]) && is.function(script[[as.character(x[[3]])]]))
+}
 
 # A library() call, or an assignment built from arithmetic alone.
 is_setting <- function(x) {
@@ -41,26 +57,53 @@ is_setting <- function(x) {
   is_call_to(x, c("library", "require")) || is_assignment(x) && arithmetic(x[[3]])
 }
 
-statements <- function(code, branch) {
+# The top-level statements, with those of each sourced file in the place of its source() call.
+statements <- function(code, branch, sourced) {
   unlist(lapply(as.list(code), function(x) {
     if (is_call_to(x, "{")) {
-      statements(as.list(x)[-1], branch)
+      statements(as.list(x)[-1], branch, sourced)
     } else if (nzchar(branch) && is_call_to(x, "if")) {
-      statements(list(x[[if (branch == "first") 3 else length(x)]]), "")
+      statements(list(x[[if (branch == "first") 3 else length(x)]]), "", sourced)
+    } else if (is_call_to(x, "source") && length(x) > 1 && toString(x[[2]]) %in% names(sourced)) {
+      path <- toString(x[[2]])
+      statements(parse_file(sourced[[path]]), "", sourced[names(sourced) != path])
     } else {
       list(x)
     }
   }), recursive = FALSE)
 }
 
-load_script <- function(code, branch, settings) record({
-  script <- new.env(parent = globalenv())
-  for (x in statements(parse(text = code, keep.source = TRUE, encoding = "UTF-8"), branch)) {
-    if (is_definition(x) || settings && is_setting(x)) eval(x, script)
+parse_file <- function(file) {
+  parse(text = file$code, keep.source = TRUE, encoding = "UTF-8", srcfile = srcfilecopy(file$name, file$code))
+}
+
+# From R 4.3 on, solve() refuses a nearly singular complex matrix. The R of GMR's day did not.
+solve_is_strict <- function() {
+  inherits(try(get("solve", globalenv())(diag(c(1i, 1e-20))), silent = TRUE), "try-error")
+}
+
+solve_of_their_day <- function(a, b, ..., tol = .Machine$double.eps) {
+  current <- get("solve", globalenv())
+  if (is.complex(a) || !missing(b) && is.complex(b)) tol <- 0
+  if (missing(b)) current(a, ..., tol = tol) else current(a, b, ..., tol = tol)
+}
+
+load_script <- function(main, branch, sourced, siblings, settings, their_solve) record({
+  surroundings <- new.env(parent = globalenv())
+  if (their_solve && solve_is_strict()) surroundings$solve <- solve_of_their_day
+  script <- new.env(parent = surroundings)
+  for (file in siblings) for (x in statements(parse_file(file), "", list())) {
+    if (is_definition(x, script) && as.character(x[[2]]) %in% file$gives) eval(x, script)
+  }
+  for (x in statements(parse_file(main), branch, sourced)) {
+    if (is_definition(x, script) || settings && is_setting(x)) eval(x, script)
   }
   scripts[[length(scripts) + 1]] <<- script
   functions <- Filter(is.function, as.list(script, all.names = TRUE, sorted = TRUE))
-  list(handle = length(scripts), texts = lapply(functions, deparse, control = "useSource"))
+  list(
+    handle = length(scripts), texts = lapply(functions, deparse, control = "useSource"),
+    solve_replaced = !is.null(surroundings$solve)
+  )
 })
 
 set_global <- function(handle, name, value) invisible(scripts[[handle]][[name]] <<- value)
@@ -87,25 +130,33 @@ eigenvalues <- function(theta) eigen(theta)$values
 # themselves stay as they are.
 trace_calls <- function(handle, name, arguments, watched) {
   script <- scripts[[handle]]
-  calls <- character()
+  calls <- list()
   kind <- function(x) {
     if (any(rapply(list(x), is.complex, how = "unlist"))) "complex" else "real"
   }
-  originals <- mget(unlist(watched), script, inherits = TRUE)
-  on.exit(list2env(originals, script))
-  list2env(Map(function(original, label) function(...) {
-    given <- list(...)
-    position <- length(calls) + 1
-    entry <- function(result) {
-      paste(label, kind(given), result, toString(given$method), toString(given$control$maxit), sep = "\t")
+  own <- mget(intersect(unlist(watched), names(script)), script)
+  on.exit({
+    rm(list = unlist(watched), envir = script)
+    list2env(own, script)
+  })
+  for (label in unlist(watched)) local({
+    label <- label
+    original <- get0(label, script, "function")
+    script[[label]] <- function(...) {
+      if (is.null(original)) stop("could not find function \"", label, "\"")
+      given <- list(...)
+      at <- length(calls) + 1
+      calls[[at]] <<- c(
+        label, kind(given), "error", toString(given$method), toString(given$control$maxit),
+        toString(given$hessian), toString(if (length(given) && is.numeric(given[[1]])) head(given[[1]], 64))
+      )
+      value <- original(...)
+      calls[[at]][3] <<- kind(value)
+      value
     }
-    calls[position] <<- entry("error")
-    value <- original(...)
-    calls[position] <<- entry(kind(value))
-    value
-  }, originals, names(originals)), script)
+  })
   outcome <- invoke(handle, name, arguments)
-  list(outcome = outcome, calls = calls)
+  list(outcome = outcome, calls = vapply(calls, paste, "", collapse = "\t"))
 }
 
 # Seconds for each of `repeats` calls, taken inside R so that the bridge is not charged to it.

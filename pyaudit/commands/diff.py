@@ -4,9 +4,10 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from gmr_r import GMR
 from pyaudit.diff import tables
 from pyaudit.diff.engine import Diff, diff, require_diffable
-from pyaudit.diff.implementations import Subject
+from pyaudit.diff.implementations import Implementation, RFunction, Subject
 from pyaudit.inputs.models import Model
 from pyaudit.outputs.files import Inputs, Output, to_json, write_folder
 from pyaudit.outputs.terminal import print_table, say
@@ -19,6 +20,7 @@ def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_jso
     require_diffable(theta, c)  # before R is started
     with closing(subject.start()) as implementation:
         result = diff(implementation, theta, c)
+        own_r = _own_r(implementation, result)
     sentence = result.sentence(subject.label)
     document = to_json(
         {
@@ -27,6 +29,7 @@ def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_jso
             "eigenvalues": result.eigenvalues.astype(complex),
             "affected": bool(result.faults),
             "conclusion": sentence,
+            "own_r": own_r,
             "rows": [row.document(result.may_refuse) for row in result.rows],
         }
     )
@@ -37,6 +40,7 @@ def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_jso
             f" {', '.join(show(x, 6) for x in result.eigenvalues)}."
         ),
         *model.notes,
+        *filter(None, [own_r]),
     ]
     if out:
         files = _page(model.name, subject, result, description)
@@ -58,8 +62,26 @@ def run(model: Model, subject: Subject, out: Path | None, inputs: Inputs, as_jso
     return int(bool(result.faults))
 
 
+def _own_r(implementation: Implementation, result: Diff) -> str | None:
+    """What a user of GMR's code meets in this R, where that differs."""
+    if not isinstance(implementation, RFunction) or not implementation.script.solve_replaced:
+        return None
+    script = implementation.script
+    native = RFunction.of_gmr(GMR(script.session, script.source, native=True))
+    theirs, own = (
+        sum(row.status == "error" for row in found.rows)
+        for found in (result, diff(native, *result.model, with_reference=False))
+    )
+    if own == theirs:
+        return None
+    return (
+        "The code ran under the solve() of GMR's day. This R's refuses nearly singular complex"
+        f" matrices, and with it {own} choices of w end in an error, and not {theirs}."
+    )
+
+
 def _page(name: str, subject: Subject, result: Diff, description: list[str]) -> dict[str, Output]:
-    from pyaudit.outputs import figures  # Matplotlib is slow to import
+    from pyaudit.diff import figures  # Matplotlib is slow to import
     from pyaudit.outputs.page import Page, Section, page_files
 
     # The worst row that has a right answer to show beside it.

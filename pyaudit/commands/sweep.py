@@ -16,7 +16,7 @@ from pyaudit.outputs.terminal import print_table, progress, say
 from pyaudit.outputs.text import csv_cell, provenance
 from pyaudit.sweep.examine import SweepTask, shrink
 from pyaudit.sweep.families import DEFAULT_COUNTS, Family
-from pyaudit.sweep.jobs import Job, running
+from pyaudit.sweep.jobs import Job, running, spellings
 from pyaudit.sweep.summary import Summary, wilson
 from pyaudit.table import Table
 
@@ -63,11 +63,10 @@ def run(
 ) -> int:
     task, source = SweepTask(subject, family), subject.describe()
     settings = {"source": source, "family": asdict(family), "part_size": task.part_size}
-    out = (
-        out
-        or Path("sweeps")
-        / f"{family.name}-{hashlib.sha256(to_json(settings).encode()).hexdigest()[:8]}"
-    )
+    if not out:
+        names = (hashlib.sha256(text.encode()).hexdigest()[:8] for text in spellings(settings))
+        folders = [Path("sweeps") / f"{family.name}-{name}" for name in names]
+        out = next(filter(Path.exists, folders), folders[0])
     protect([out / "models.csv", out / FAILURE], inputs)
     job = Job(out, settings, task, math.ceil(family.size / task.part_size))
     with progress("sweep") as report:
@@ -154,10 +153,10 @@ def _totals(summary: Summary) -> dict[str, Any]:
 
 
 def _page(
-    summary: Summary, tables: list[Table], source: dict[str, str], sentence: str
+    summary: Summary, tables: list[Table], source: dict[str, Any], sentence: str
 ) -> dict[str, Output]:
-    from pyaudit.outputs import figures  # Matplotlib is slow to import, and workers do not need it
     from pyaudit.outputs.page import Page, Section, page_files
+    from pyaudit.sweep import figures  # Matplotlib is slow to import, and workers do not need it
 
     sections = [
         Section("Shares", tables=tables),

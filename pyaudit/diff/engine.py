@@ -255,6 +255,8 @@ def _distribute(outcome: Outcome, rows: list[Row]) -> list[Row]:
     # Where no roots fit, the nearest ones decide, and a w with a real answer comes first.
     needed = np.array([row.answer == REAL for row in rows])[:, None]
     cost = np.log(errors + ROOTS_PLACED).clip(max=10) - 100 * (errors <= ROOTS_PLACED) - needed
+    if len(forms) == len(rows):  # then GMR's order comes before nearness
+        cost -= 30 * np.eye(len(rows))
     rows[-1].form = forms[-1]
     for i, j in zip(*linear_sum_assignment(cost[:-1, :-1]), strict=True):
         rows[i].form = forms[j]

@@ -17,10 +17,23 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from gmr_r import GMR, Outcome, Script, Session, Source, SourceError, load_source, read_code
+from gmr_r import (
+    GMR,
+    BrokenRunError,
+    Outcome,
+    Script,
+    Session,
+    Source,
+    SourceError,
+    load_source,
+    read_code,
+)
 from gmr_r.process import Worker, default_timeout
 from pyaudit.errors import InputError
 from reference.arrays import EPS, Array
+
+PLAIN = np.array([[2.0, 1.0], [1.0, 0.3]]), np.eye(2)
+"""A model with distinct real roots, which any code that runs at all can mirror."""
 
 
 class Implementation(Protocol):
@@ -45,19 +58,38 @@ class RFunction:
 
     @classmethod
     def of_gmr(cls, gmr: GMR) -> "RFunction":
-        # GMR's estimators ask for every w, so any error stops them.
-        return cls(gmr, gmr.source.names.form, gmr.source.names.all_forms, may_refuse=False)
+        """What GMR's estimators call: ``compute.all.forms``. Any error of it stops them."""
+        _, form, all_forms = gmr.source.names
+        if all_forms not in gmr.hashes:
+            return cls(gmr, form, None, may_refuse=False)
+        return cls(gmr, form if form in gmr.reached(all_forms) else None, all_forms, False)
 
     def eigenvalues(self, theta: Array) -> Array:
         return self.script.session.bridge("eigenvalues", theta)
 
     def forms(self, theta: Array, c: Array, selections: Array) -> list[Outcome] | Outcome:
-        # GMR's estimators call compute.all.forms, which has a branch of its own for n = 1.
-        if self.all_forms and (not self.form or len(theta) == 1):
-            return self.script.call(self.all_forms, theta, c)
+        outcomes = self._run(theta, c, selections)
+        listed = [outcomes] if isinstance(outcomes, Outcome) else outcomes
+        if [outcome for outcome in listed if outcome.evidence().error]:
+            # A failure says something about this model only if the code runs on another.
+            control = self._run(*PLAIN, np.zeros((1, 2)))
+            if error := (control if isinstance(control, Outcome) else control[0]).error:
+                raise BrokenRunError(
+                    f"{self.script.source.name} fails even on a plain model: {error}"
+                )
+        return outcomes
+
+    def _run(self, theta: Array, c: Array, selections: Array) -> list[Outcome] | Outcome:
+        # For n > 1 the published compute.all.forms only loops over w, so each w can be asked alone.
+        loops = self.form and len(theta) > 1 and not self.script.source.altered
+        whole = self.script.call(self.all_forms, theta, c) if self.all_forms and not loops else None
+        if whole and not (whole.evidence().error and self.form and len(theta) > 1):
+            return whole
         parts = (selections[start : start + 64] for start in range(0, len(selections), 64))
         name = str(self.form)
-        return [o for part in parts for o in self.script.call_for_each(name, theta, c, part)]
+        each = [o for part in parts for o in self.script.call_for_each(name, theta, c, part)]
+        # Where the whole call failed, these show at which w, if it was at any of them.
+        return each if not whole or any(outcome.error for outcome in each) else whole
 
     def close(self) -> None:
         self.script.session.close()
@@ -178,9 +210,11 @@ class Subject:
     def label(self) -> str:
         if self.function:
             return f"{self.source.name}:{self.function}"
-        return "GMR's code" if self.source.kind == "original" else "the replica of GMR's code"
+        if self.source.kind == "replica":
+            return "the replica of GMR's code"
+        return "this changed copy of GMR's code" if self.source.altered else "GMR's code"
 
-    def describe(self) -> dict[str, str]:
+    def describe(self) -> dict[str, Any]:
         return self.source.describe() | ({"function": self.function} if self.function else {})
 
     def start(self) -> Implementation:

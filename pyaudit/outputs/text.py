@@ -3,6 +3,7 @@
 import numbers
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 from pyaudit.table import Noise
@@ -68,11 +69,22 @@ def latex(text: str) -> str:
     return "".join(map(escape, printable(text)))
 
 
-def provenance(source: dict[str, str]) -> str:
+def provenance(source: dict[str, Any]) -> str:
     """Which code ran. Every output says it."""
     what = {
         "original": "GMR's original code, from",
         "replica": "Our replica of GMR's code, and not the original:",
         "candidate": f"The candidate {source.get('function')}, from",
     }[source["kind"]]
-    return f"{what} {source['name']} (SHA-256 {source['sha256'][:12]})."
+    if altered := source.get("altered"):
+        what = f"A copy of GMR's code without the published {listed(altered)}, from"
+    files = [
+        f"{f['name']} (SHA-256 {f['sha256'][:12]})" for f in [source, *source.get("siblings", ())]
+    ]
+    return " ".join([f"{what} {listed(files)}.", *source.get("notes", ())])
+
+
+def listed(items: Iterable[object]) -> str:
+    """``a, b and c``."""
+    *first, last = [*map(str, items)] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last

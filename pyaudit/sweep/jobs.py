@@ -4,7 +4,6 @@ Each part is one file, written atomically when the part is done. A part therefor
 not at all, whenever the run is stopped, and results are read back in the parts' own order.
 """
 
-import fcntl
 import json
 import multiprocessing
 import os
@@ -26,6 +25,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
+from gmr_r.source import GMR_NAMES
 from pyaudit.diff.implementations import Implementation, Subject
 from pyaudit.errors import InputError
 from pyaudit.outputs.files import Inputs, protect, to_json, write_file
@@ -33,6 +35,20 @@ from pyaudit.outputs.files import Inputs, protect, to_json, write_file
 Records = list[dict[str, Any]]
 Task = Callable[[int], Records]
 _local = threading.local()
+
+FIRST_REPLICA = "d9e05594eed720aa244a07c3d7e4f92d9e3da4c345ae0285da7f5ab6922cc81c"
+"""The SHA-256 of the replica of release 0.1, with which today's agrees to rounding."""
+
+
+def spellings(settings: dict[str, Any]) -> list[str]:
+    """The settings as they are stored now, and as release 0.1 stored those of the same job."""
+    source = settings.get("source") or {}
+    first = {key: source[key] for key in ("kind", "name", "sha256", "function") if key in source}
+    if first.get("kind") == "replica":
+        first["sha256"] = FIRST_REPLICA
+    # That release judged compute.other.basic.form, which a changed copy may have left unused.
+    same = first and GMR_NAMES.all_forms not in source.get("altered", ())
+    return [to_json(settings), *([to_json(settings | {"source": first})] if same else [])]
 
 
 @contextmanager
@@ -86,23 +102,22 @@ class Job:
     @contextmanager
     def _claimed(self) -> Iterator[None]:
         self.folder.mkdir(parents=True, exist_ok=True)
-        handle, path = os.open(self.folder, os.O_RDONLY), self.folder / "settings.json"
+        lock, path = FileLock(self.folder / ".lock"), self.folder / "settings.json"
         try:
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"another run is writing to {self.folder}") from None
-            settings = to_json(self.settings)
-            if path.exists() or self._path(0).parent.exists():
-                if not path.exists() or path.read_bytes() != settings.encode():
-                    raise InputError(
-                        f"{self.folder} holds a run with other settings; choose another --out"
-                    )
-            else:
-                write_file(path, settings)
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise InputError(f"another run is writing to {self.folder}") from None
+        try:
+            known = spellings(self.settings)
+            if not path.exists() and not self._path(0).parent.exists():
+                write_file(path, known[0])
+            elif not path.exists() or path.read_bytes() not in map(str.encode, known):
+                raise InputError(
+                    f"{self.folder} holds a run with other settings; choose another --out"
+                )
             yield
         finally:
-            os.close(handle)
+            lock.release()
 
     def _compute(
         self, parts: Iterator[int], count: int, workers: int | None, scheduler: str | None

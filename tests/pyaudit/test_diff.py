@@ -120,7 +120,7 @@ def test_diff_command(pyaudit, tmp_path):
     document = json.loads(result.out)
     assert (result.status, document["format"], document["source"]["kind"]) == (1, 1, "replica")
     assert [row["status"] for row in document["rows"]] == ["error"] * 3 + ["equivalent"]
-    assert document["rows"][0]["printed"] == ['[1] "z should not be 0"']
+    assert "pivot 1" in document["rows"][0]["error"]
     (tmp_path / "q2.json").write_text('{"coefficients": [1, 2, 3]}')
     result = pyaudit("diff", "q2.json")
     assert result.status == 2
