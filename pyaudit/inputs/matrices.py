@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 
 from pyaudit.errors import InputError
-from pyaudit.inputs.grid import Line
+from pyaudit.inputs import files
+from pyaudit.inputs.grid import Line, Reading, text_grid
 from pyaudit.inputs.numbers import decimal_mark, marks, tidy, to_number
-from reference.arrays import Array
+from reference.arrays import Array, real_array
 
 _LABEL = re.compile(r"\$?(theta|θ|c|coefficient ?\d+)\s*[:=]?", re.IGNORECASE)
 _COLUMN = re.compile(r"(theta|c)[._ ]?\d+", re.IGNORECASE)
@@ -142,3 +144,11 @@ def _divide(
         f"{shape}. Give --layout theta-c if it holds Theta and then C, --layout coefficients if it "
         "holds the polynomial's coefficients, or --decimal , if commas mark decimals"
     )
+
+
+def read_rows(path: Path, reading: Reading) -> Array:
+    """A table of numbers without dates, such as GMM's directions."""
+    with files.reading(path):
+        text = files.decode(files.load(path)[1], reading.encoding)[0]
+        rows = [line.values for line in text_grid(text, reading.decimal or ".") if line.values]
+        return real_array(rows, "its content")
