@@ -3,10 +3,11 @@
 import os
 import platform
 import re
+import shlex
 import shutil
 import subprocess
 import sys
-from importlib import metadata
+from importlib import metadata, util
 from pathlib import Path
 
 Version = tuple[int, ...]
@@ -22,6 +23,8 @@ _COMMANDS = {
 def install_command() -> str:
     if sys.platform == "darwin":
         return "brew install r"
+    if sys.platform == "win32":
+        return "wsl --install, since the commands that run R need WSL on Windows"
     try:
         release = platform.freedesktop_os_release()
     except OSError:
@@ -31,22 +34,34 @@ def install_command() -> str:
     return next(known, "install R 4 with this system's package manager")
 
 
-def r_version() -> Version | None:
-    """The version of the R that rpy2 would load, or None without one."""
+def r_program() -> str | None:
+    """The R of ``R_HOME``, or else that on the path. rpy2 makes the same choice."""
     home = os.environ.get("R_HOME")
-    program = shutil.which(str(Path(home) / "bin" / "R") if home else "R")
-    if not program:
+    return shutil.which(str(Path(home) / "bin" / "R") if home else "R")
+
+
+def r_version() -> Version | None:
+    if not (program := r_program()):
         return None
     answer = subprocess.run([program, "--version"], capture_output=True, text=True, check=False)
     found = re.search(r"^R .*?(\d+)\.(\d+)\.(\d+)", answer.stdout, re.MULTILINE)
     return tuple(map(int, found.groups())) if found else None
 
 
+def package_version(name: str) -> Version | None:
+    return tuple(map(int, re.findall(r"\d+", installed(name))[:3])) or None
+
+
 def rpy2_version() -> Version | None:
+    return package_version("rpy2")
+
+
+def installed(name: str) -> str:
+    """The version of a package as text, for a record. Numba and rpy2 may be absent."""
     try:
-        return tuple(map(int, re.findall(r"\d+", metadata.version("rpy2"))[:3]))
+        return metadata.version(name)
     except metadata.PackageNotFoundError:
-        return None
+        return "not installed"
 
 
 def dotted(version: Version | None) -> str:
@@ -62,27 +77,46 @@ def fitting_rpy2(r: Version) -> str:
     return "rpy2==3.5.17" if r < (4, 5) else "rpy2==3.6.9"
 
 
+def cure(r: Version) -> str:
+    """A shell command that leaves this environment with the rpy2 for this R, whatever it had."""
+    python = shlex.quote(sys.executable)
+    if util.find_spec("pip"):
+        remove, add = f"{python} -m pip uninstall -y", f"{python} -m pip install"
+    elif uv := os.environ.get("UV") or shutil.which("uv"):
+        verbs = "uninstall", "install"
+        remove, add = (f"{shlex.quote(uv)} pip {verb} -p {python}" for verb in verbs)
+    else:
+        remove = f"{python} -m ensurepip && {python} -m pip uninstall -y"
+        add = f"{python} -m pip install"
+    # A build from the installer's cache will do: the bridge uses ABI mode, which is tied to no R.
+    # From 3.6 on rpy2 is three packages. Two of them would stay behind, and hide the files of 3.5.
+    return f"{remove} rpy2 rpy2-rinterface rpy2-robjects && {add} '{fitting_rpy2(r)}'"
+
+
 def problem(r: Version | None, rpy2: Version | None) -> str | None:
-    """Why this pair cannot work, with the cure."""
+    """Why this pair cannot work, with the cure. Without rpy2, R runs as a program of its own."""
     if r is None:
         return f"R was not found. To get it: {install_command()}"
-    cure = f"To mend it: {sys.executable} -m pip install '{fitting_rpy2(r)}'"
     if rpy2 is None:
-        return f"rpy2 is not installed. {cure}"
-    if r < (4, 5) and rpy2 >= (3, 6, 7):
-        return (
-            f"rpy2 {dotted(rpy2)} needs R 4.5 or newer, and this is R {dotted(r)} (the symptom is "
-            f"'undefined symbol: R_getVar'). {cure}"
+        return None
+    # Every rpy2 3.6 takes the newest rpy2-rinterface, and that is the part that calls R.
+    interface = package_version("rpy2-rinterface") or ()
+    if r < (4, 5) and (rpy2 >= (3, 6, 7) or (rpy2 >= (3, 6) and interface >= (3, 6, 6))):
+        fault = (
+            f"rpy2 {dotted(rpy2)}, as installed, needs R 4.5 or newer, and this is R {dotted(r)} "
+            "(the symptom is 'undefined symbol: R_getVar')"
         )
-    if r >= (4, 6) and rpy2 < (3, 6, 7):
-        return f"R {dotted(r)} needs rpy2 3.6.7 or newer, and this is rpy2 {dotted(rpy2)}. {cure}"
-    return None
+    elif r >= (4, 6) and rpy2 < (3, 6, 7):
+        fault = f"R {dotted(r)} needs rpy2 3.6.7 or newer, and this is rpy2 {dotted(rpy2)}"
+    elif rpy2 < (3, 6) and interface:
+        fault = f"rpy2 {dotted(rpy2)} is mixed with the files of rpy2-rinterface"
+    else:
+        return None
+    return f"{fault}. To mend it: {cure(r)}"
 
 
 def explain_failure(error: Exception) -> str:
     r, rpy2 = r_version(), rpy2_version()
     return problem(r, rpy2) or (
-        f"rpy2 {dotted(rpy2)} could not start R {dotted(r)}: {error}. To build it again for this "
-        f"R: {sys.executable} -m pip install --force-reinstall --no-cache-dir "
-        f"'{fitting_rpy2(r or ())}'"
+        f"rpy2 {dotted(rpy2)} could not start R {dotted(r)}: {error}. To mend it: {cure(r or ())}"
     )
