@@ -2,12 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 STAMP := .venv/installed
+OLDEST := build/lower-bounds
+PYTEST := pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 option = $(if $($2),--$1 "$($2)")
 SOURCE = $(call option,gmr-source,GMR_SOURCE)
 INPUTS = $(SOURCE) $(call option,comment,COMMENT) $(call option,data,DATA) $(call option,fits,FITS)
 
-.PHONY: audit check baseline studies bench test lint setup r
+.PHONY: audit check baseline studies bench test lower-bounds lint docs setup r
 
 audit: setup
 	@$(BIN)/pyaudit run $(INPUTS)
@@ -30,7 +32,20 @@ bench: setup
 	@$(BIN)/python -m benchmarks $(SOURCE) $(call option,data,DATA) $(call option,fits,FITS)
 
 test: setup
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/$(PYTEST)
+
+# The tests on the oldest release of each dependency, and without rpy2. It needs Python 3.11 or 3.12.
+lower-bounds: | r
+	"$(PYTHON)" -m venv --clear $(OLDEST)
+	grep -o '^[^#]*"[a-z][a-z0-9-]*>=[0-9.]*' pyproject.toml | sed 's/.*"//; s/>=/==/' >$(OLDEST)/pins
+	$(OLDEST)/bin/python -m pip install -q --no-compile -c $(OLDEST)/pins -e ".[test]"
+	NUMBA_CACHE_DIR="$(CURDIR)/build/numba" $(OLDEST)/bin/python -m $(PYTEST)
+
+docs: setup
+	$(BIN)/python -m pip install -q -r docs/requirements.txt
+	$(BIN)/sphinx-build -q -E -W --keep-going -c docs -d build/doctrees . build/manual
+	@cp build/manual/README.html build/manual/index.html
+	@echo "Manual: build/manual/index.html"
 
 lint: setup
 	$(BIN)/ruff check .
@@ -43,7 +58,9 @@ r:
 	@sh scripts/install-system.sh
 
 # R comes first, since its version decides rpy2's.
+RPY2 := from gmr_r.installation import *; print(fitting_rpy2(r_version()))
 $(STAMP): pyproject.toml requirements.txt | r
 	@sh scripts/make-venv.sh "$(PYTHON)"
 	$(BIN)/python -m pip install -q -r requirements.txt -e .
+	$(BIN)/python -m pip install -q -c requirements.txt "$$($(BIN)/python -c "$(RPY2)")"
 	@touch $@
