@@ -8,12 +8,13 @@ from pyaudit.errors import InputError
 from pyaudit.outputs.files import protect, to_json, write_file
 from pyaudit.outputs.terminal import print_table, progress, say
 from pyaudit.outputs.text import provenance
+from pyaudit.replication import studies as replication
 from pyaudit.studies import catalogue
 from pyaudit.studies.plan import Request
 from pyaudit.studies.stored import this_code
 from pyaudit.sweep.jobs import Job
 
-STUDIES = catalogue.STUDIES
+STUDIES = catalogue.STUDIES | replication.STUDIES
 
 
 def run(

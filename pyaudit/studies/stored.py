@@ -4,10 +4,10 @@ import json
 import platform
 import subprocess
 from dataclasses import asdict, dataclass, field
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from gmr_r.installation import installed
 from pyaudit.errors import InputError
 from pyaudit.inputs.files import reading
 from pyaudit.outputs.files import to_json
@@ -48,7 +48,7 @@ def load_studies(folder: Path) -> dict[str, Result]:
 
 def this_code() -> dict[str, str]:
     """Our version, our commit if this is a checkout, and the libraries that do the arithmetic."""
-    code = {"gmr-audit": metadata.version("gmr-audit")}
+    code = {"gmr-audit": installed("gmr-audit")}
     root = Path(__file__).parents[2]
     if (root / ".git").exists():
         command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
@@ -57,5 +57,5 @@ def this_code() -> dict[str, str]:
             code["commit"] = answer.stdout.strip()
         except (OSError, subprocess.CalledProcessError):
             code["commit"] = "unknown"
-    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "numba")}
+    libraries = {name: installed(name) for name in ("numpy", "scipy", "numba")}
     return code | {"Python": platform.python_version()} | libraries
