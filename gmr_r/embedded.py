@@ -1,4 +1,4 @@
-"""R itself, through rpy2. Only the worker process imports this.
+"""R itself, through rpy2 where that is installed. Only the worker process imports this.
 
 A whole tree of arguments or results crosses as one vector of doubles and one of strings, which
 ``R/wire.R`` builds and takes apart on R's side. No bit changes on the way. Converting object by
@@ -9,13 +9,16 @@ avoided: its complex type, whose layout changed in R 4.3, and its memoryview, wh
 
 import io
 import math
+import os
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gmr_r.errors import BridgeError, RUnavailableError
-from gmr_r.installation import explain_failure
+from gmr_r.installation import explain_failure, rpy2_version
+from gmr_r.piped import PipedR
 
 # Each node is its kind, its number of dimensions, the dimensions, and then its content.
 NOTHING, REAL, COMPLEX, TEXT, LIST, NAMED, LOGICAL = range(7)
@@ -23,6 +26,12 @@ NOTHING, REAL, COMPLEX, TEXT, LIST, NAMED, LOGICAL = range(7)
 
 class EmbeddedR:
     def start(self) -> None:
+        Path("results").mkdir()  # GMR's likelihood saves a file there at every evaluation
+        if rpy2_version() is None:
+            self.exchange = PipedR().exchange
+            return
+        if find_spec("_rinterface_cffi_abi"):  # the other mode is linked to the R that built it
+            os.environ.setdefault("RPY2_CFFI_MODE", "ABI")
         try:
             from rpy2 import rinterface
             from rpy2.rinterface_lib import embedded
@@ -32,22 +41,25 @@ class EmbeddedR:
             bridge = rinterface.baseenv["new.env"](parent=rinterface.globalenv)
             for name in ("wire.R", "bridge.R"):
                 rinterface.baseenv["sys.source"](str(Path(__file__).parent / "R" / name), bridge)
-            self.r, self.exchange = rinterface, bridge["exchange"]
+            self.r, self.function = rinterface, bridge["exchange"]
         except Exception as error:  # a mismatch surfaces as almost any type
             raise RUnavailableError(explain_failure(error)) from None
-        Path("results").mkdir()  # GMR's likelihood saves a file there at every evaluation
+        self.exchange = self._through_rpy2
 
     def call(self, name: str, arguments: tuple[Any, ...]) -> Any:
         """Call a function of ``bridge.R``."""
         strings = [name]
         numbers = np.concatenate(_pack(arguments, strings), dtype=float)
+        return _unpack(*map(io.BytesIO, self.exchange(numbers, strings)))
+
+    def _through_rpy2(self, numbers: Any, strings: list[str]) -> tuple[bytes, bytes]:
         try:
-            doubles, text = self.exchange(
+            doubles, text = self.function(
                 self.r.FloatSexpVector.from_memoryview(numbers.data), self.r.StrSexpVector(strings)
             )
         except self.r.embedded.RRuntimeError as error:
-            raise BridgeError(f"R failed in {name}: {str(error).strip()}") from None
-        return _unpack(*(io.BytesIO(np.array(vector).tobytes()) for vector in (doubles, text)))
+            raise BridgeError(f"R failed in {strings[0]}: {str(error).strip()}") from None
+        return np.array(doubles).tobytes(), np.array(text).tobytes()
 
 
 def _pack(value: Any, strings: list[str]) -> list[Any]:

@@ -47,10 +47,13 @@ def assignment(statement: Tokens) -> tuple[str, Tokens] | None:
 
 
 def sourced(statement: Tokens) -> str | None:
-    """The path in ``source("path")``."""
+    """The path in ``source("a/b")``, or in ``source(file.path("a", "b"))`` and ``here`` alike."""
     rest = statement[4:] if statement[2:4] == ("file", "=") else statement[2:]
-    if statement[:2] == ("source", "(") and len(rest) > 1 and rest[0][0] in "'\"":
-        return rest[0][1:-1]
+    rest = rest[3:] if rest[:3] == ("here", ":", ":") else rest
+    joined = rest[:2] in (("file.path", "("), ("here", "(")) and ")" in rest
+    steps = rest[2 : rest.index(")") : 2] if joined else rest[:1]
+    if statement[:2] == ("source", "(") and steps and all(step[0] in "'\"" for step in steps):
+        return "/".join(step[1:-1] for step in steps)
     return None
 
 

@@ -130,4 +130,6 @@ def _follow(parent: int, folder: Path) -> None:
     while os.getppid() == parent:
         time.sleep(0.5)
     shutil.rmtree(folder, ignore_errors=True)
+    if os.name == "posix":
+        os.killpg(0, signal.SIGKILL)  # with R, where that is a program of its own
     os._exit(1)

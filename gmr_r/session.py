@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -181,9 +182,13 @@ class Script:
         }
         """The SHA-256 of each function's text."""
 
+    @cached_property
+    def _outlines(self) -> dict[str, outline.Tokens]:
+        return {name: outline.tokens(text) for name, text in self.texts.items()}
+
     def reached(self, name: str) -> set[str]:
         """The script's functions to which a call of ``name`` can lead."""
-        return outline.reached([name], {k: outline.tokens(text) for k, text in self.texts.items()})
+        return outline.reached([name], self._outlines)
 
     def require(self, *names: str) -> None:
         """Raise `SourceError` unless the script defines these functions."""
@@ -217,12 +222,17 @@ class Script:
         return list(map(Outcome.from_r, self.session.bridge("invoke_rows", *arguments, doing=name)))
 
     def trace(
-        self, name: str, arguments: dict[str, Any], watched: list[str]
+        self, name: str, arguments: dict[str, Any] | list[Any], watched: list[str]
     ) -> tuple[Outcome, list[dict[str, str]]]:
-        """Call ``name``, and log each call that it makes to the ``watched`` functions."""
+        """Call ``name``, and log each call that it makes to the ``watched`` functions.
+
+        An entry has the ``function``; whether its ``arguments`` and ``result`` are real or
+        complex; an optimiser's ``method``, ``maxit`` and ``hessian``; and the leading numbers of
+        its ``first`` argument and of its ``value``.
+        """
         result = self.session.bridge(
             "trace_calls", self.handle, name, arguments, watched, doing=name
         )
-        keys = "function", "arguments", "result", "method", "maxit", "hessian", "first"
+        keys = "function", "arguments", "result", "method", "maxit", "hessian", "first", "value"
         calls = [dict(zip(keys, line.split("\t"), strict=True)) for line in result["calls"]]
         return Outcome.from_r(result["outcome"]), calls

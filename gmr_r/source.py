@@ -1,6 +1,7 @@
 """Finding GMR's code: in an R file, a folder, an archive, or the comment's LaTeX."""
 
 import hashlib
+import os
 import posixpath
 import re
 import tarfile
@@ -112,7 +113,11 @@ def _original(name: str, data: bytes, beside: Path | dict[str, bytes]) -> Source
 
 
 def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
-    """Follow ``source("path")``, from the folder of the file that says it or from the top."""
+    """Follow ``source("path")``, from the folder of the file that says it or from the top.
+
+    A file on disk may also name paths from the working folder, as R itself takes them.
+    """
+    tops = [""] if isinstance(beside, dict) else ["", os.path.relpath(Path.cwd(), beside.resolve())]
 
     def read(name: str) -> bytes | None:
         if isinstance(beside, dict):
@@ -125,7 +130,7 @@ def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
         for written in filter(None, map(outline.sourced, outline.statements(file.code))):
             if written in parts:
                 continue
-            for folder in (posixpath.dirname(file.name), ""):
+            for folder in (posixpath.dirname(file.name), *tops):
                 name = posixpath.normpath(posixpath.join(folder, written))
                 if (data := read(name)) is not None:
                     pending.append(found := _source("", name, data))

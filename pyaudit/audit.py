@@ -3,32 +3,23 @@
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from importlib import metadata
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_info
 
 from gmr_r import GMR, Session, load_source
+from gmr_r.installation import installed
 from pyaudit.claims import REGISTRY, Verdict
+from pyaudit.claims.claim import why_not_run
+from pyaudit.claims.lab import BROKEN, MEASUREMENTS, SEED, Lab, MissingInputError
 from pyaudit.errors import InputError
-from pyaudit.inputs.blanchard_quah import read_data, read_fits
-from pyaudit.measurements import estimators, fits
-from pyaudit.measurements.lab import SEED, Lab, MissingInputError
+from pyaudit.inputs.blanchard_quah import read_fits, read_prepared
+from pyaudit.inputs.sample import Sample
 from pyaudit.studies.stored import load_studies
 
-PACKAGES = (
-    "gmr-audit",
-    "numpy",
-    "scipy",
-    "numba",
-    "pandas",
-    "rpy2",
-    "sympy",
-    "mpmath",
-    "matplotlib",
-)
+PACKAGES = "gmr-audit numpy scipy numba pandas rpy2 sympy mpmath matplotlib"
 
 
 @dataclass(frozen=True)
@@ -44,30 +35,27 @@ class Audit:
     lab: Lab
     verdicts: list[Verdict]
     lacking: list[str]
-    """What the measurements that belong to no claim would need."""
+    """The tables whose inputs are missing."""
+    broken: dict[str, str] = field(default_factory=dict)
+    """The tables whose runs broke, each with the reason."""
+    r_versions: dict[str, str] = field(default_factory=dict)
+    sample: Sample | None = None
 
     @property
-    def source(self) -> dict[str, str]:
+    def source(self) -> dict[str, Any]:
         return self.lab.gmr.source.describe()
 
     def environment(self) -> dict[str, Any]:
-        blas = sorted(
-            {
-                f"{b['internal_api']} {b['version']}"
-                for b in threadpool_info()
-                if b["user_api"] == "blas"
-            }
-        )
-        versions = self.lab.gmr.session.versions() | {
-            "Python": platform.python_version(),
-            "NumPy's BLAS": ", ".join(blas),
-        }
+        libraries = [found for found in threadpool_info() if found["user_api"] == "blas"]
+        blas = sorted({f"{found['internal_api']} {found['version']}" for found in libraries})
+        python = {"Python": platform.python_version(), "NumPy's BLAS": ", ".join(blas)}
         return {
             "source": self.source,
             "functions": self.lab.gmr.hashes,
+            "solve_replaced": self.lab.gmr.solve_replaced,
             "seeds": [SEED, SEED + 1],
             "system": f"{platform.system()} {platform.machine()}",
-            "versions": versions | {name: metadata.version(name) for name in PACKAGES},
+            "versions": self.r_versions | python | {p: installed(p) for p in PACKAGES.split()},
         }
 
 
@@ -80,20 +68,21 @@ def auditing(sources: Sources, studies: Path) -> Iterator[Audit]:
         raise InputError(
             f"--comment must be the comment's LaTeX source, and {sources.comment} is not"
         )
-    data = read_data(sources.data) if sources.data else None
-    saved = read_fits(sources.fits) if sources.fits else None
-    stored = load_studies(studies)
+    sample = read_prepared(sources.data) if sources.data else None
+    data = sample.frame.to_numpy() if sample else None
+    saved, stored = read_fits(sources.fits) if sources.fits else None, load_studies(studies)
     with Session() as session:
         lab = Lab(GMR(session, source), comment if comment.branch else None, data, saved, stored)
-        verdicts = [claim.run(lab) for claim in sorted(REGISTRY, key=lambda claim: claim.position)]
-        lacking = []
-        for measure in (
-            fits.saved_likelihoods,
-            estimators.script_likelihoods,
-            fits.study_likelihoods,
-        ):
-            try:
-                measure(lab)
-            except MissingInputError as missing:
-                lacking.append(str(missing))
-        yield Audit(lab, verdicts, list(dict.fromkeys(lacking)))
+        versions, lacking, broken = session.versions(), [], {}
+        try:
+            verdicts = [claim.run(lab) for claim in sorted(REGISTRY, key=lambda c: c.line)]
+            for name, measure in MEASUREMENTS.items():  # some belong to no claim
+                try:
+                    measure(lab)
+                except MissingInputError:
+                    lacking.append(name)
+                except BROKEN as error:
+                    broken[name] = why_not_run(error)
+            yield Audit(lab, verdicts, lacking, broken, versions, sample)
+        finally:
+            lab.gmr.session.close()  # which is another if R had to be started again

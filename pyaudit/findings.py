@@ -1,89 +1,146 @@
-"""The five sentences that open the report. Each is made of the numbers in its tables."""
+"""The answers that open the report. Each is made of measurements, and true whatever they are."""
 
 from collections import Counter
 from collections.abc import Callable
 
 from pyaudit.audit import Audit
+from pyaudit.claims import Verdict, families, introduction, printed, script
+from pyaudit.claims.claim import among, why_not_run
+from pyaudit.claims.lab import BROKEN, ROUNDING, MissingInputError
 from pyaudit.diff.implementations import Subject
-from pyaudit.table import Table
+from pyaudit.outputs.page import Finding
+from pyaudit.outputs.text import listed
 
-Tables = dict[str, Table]
+Links = list[tuple[str, str]]
+
+
+def label(verdict: Verdict) -> str:
+    """A slip of the pen is set apart from the other qualified claims."""
+    return "misprint" if verdict.fault == "misprint" else verdict.verdict
 
 
 def tally(audit: Audit) -> str:
-    counts = Counter(verdict.verdict for verdict in audit.verdicts)
-    return (
-        f"Of the comment's {counts.total()} claims, {counts['confirmed']} are confirmed,"
-        f" {counts['qualified']} hold in part, {counts['contradicted']} are contradicted and"
-        f" {counts['not-run']} were not run."
-    )
-
-
-def _frequency(tables: Tables, code: str) -> str:
-    totals = tables["sweep-totals"]
-    (bad, many), (real_bad, real) = (
-        (
-            sum(totals.column("models", roots=roots)) - sum(totals.column("right", roots=roots)),
-            sum(totals.column("models", roots=roots)),
-        )
-        for roots in ("complex", "real")
-    )
-    median = totals.row("all mirrored", "complex")["median distance"]
-    size = (
-        f", with a median relative error of {median:g} in the spectral density," if median else ""
-    )
-    return (
-        f"Among random models, {code} mirrors wrongly for {bad} of {many} with complex roots{size}"
-        f" and for {real_bad} of {real} with real roots only."
-    )
-
-
-def _reproduction(tables: Tables, code: str) -> str:
-    rows = tables["ten-distances"].where()
-    gap = max(row["relative difference"] for row in rows)
-    precise = max(abs(row["in 50 digits"] / row["printed"] - 1) for row in rows)
-    return (
-        f"The comment's ten printed distances differ by {gap:.0e}, relative, from those of {code},"
-        f" and by {precise:.0e} from those of GMR's algorithm in 50-digit arithmetic."
-    )
-
-
-def _ladder(tables: Tables, code: str) -> str:
-    fixed, rotated = (
-        tables["ladder"].row(name) for name in ("and pairs together", "and the rotation to real")
-    )
-    return (
-        f"With a unitary basis and with pairs kept together, {fixed['wrong after Re()']} of"
-        f" {fixed['forms']} forms are still wrong, and with the comment's final rotation to real"
-        f" coefficients {rotated['wrong after Re()']} are."
-    )
-
-
-def _estimates(tables: Tables) -> str:
-    pooled, causes = tables["monte-carlo"].row("all"), tables["bq-causes"].where()
-    gmr, correct = (pooled[arm].split()[0] for arm in ("GMR's restarts", "correct restarts"))
-    wrong, right, nudged = (row["other regime"] for row in causes[:3])
-    sentence = (
-        "In simulations with complex roots, our estimator finds the true number of roots inside in"
-        f" {gmr} of samples with GMR's restarts and in {correct} with correct ones; on Blanchard"
-        f" and Quah's data the choice changes that number in {wrong + right} of {causes[2]['fits']}"
-        f" fits, and a harmless nudge of the starts in {nudged}"
-    )
-    if "saved-fits" in tables:
-        roots = "complex" if tables["saved-fits"].where()[0]["complex roots"] else "real"
-        sentence += f"; GMR's own saved estimate has {roots} roots"
-    return sentence + "."
-
-
-def findings(audit: Audit, tables: Tables) -> list[str]:
-    code = Subject(audit.lab.gmr.source).label
-    parts: dict[Callable[[Tables, str], str], str] = {
-        _frequency: "complex-roots",
-        _reproduction: "not-equivalent",
-        _ladder: "slips-not-enough",
+    counts = Counter(map(label, audit.verdicts))
+    phrases = {
+        "confirmed": ("is confirmed", "are confirmed"),
+        "misprint": ("holds but for a misprint", "hold but for a misprint"),
+        "qualified": ("holds only in part", "hold only in part"),
+        "contradicted": ("is contradicted", "are contradicted"),
+        "not-run": ("was not run", "were not run"),
     }
-    ran = {verdict.id for verdict in audit.verdicts if verdict.verdict != "not-run"}
-    sentences = [part(tables, code) for part, claim in parts.items() if claim in ran]
-    if {"monte-carlo", "bq-causes"} <= tables.keys():
-        sentences.append(_estimates(tables))
-    return [tally(audit), *sentences]
+    parts = [
+        f"{counts[key]} {words[counts[key] > 1]}" for key, words in phrases.items() if counts[key]
+    ]
+    return f"Of the comment's {counts.total()} claims, {listed(parts)}."
+
+
+def _whether(audit: Audit) -> tuple[str, Links]:
+    pairs, real = introduction.frequencies(audit.lab)
+    sides = []
+    for found, roots in (
+        (pairs, "random models with complex roots"),
+        (real, "with real roots only"),
+    ):
+        counts = {"is wrong": found.wrong, "ends in an error": found.error, "is right": found.right}
+        told = listed(f"{what} for {among(n, found.models)}" for what, n in counts.items() if n)
+        sides.append(f"{told} {roots}")
+    if pairs.right + real.right == pairs.models + real.models:
+        answer = "Not in this copy."
+    elif not pairs.wrong + real.wrong:
+        answer = "It gives no wrong form, but it does not always give one."
+    else:
+        answer = "Yes, when a root is complex." if real.right == real.models else "Yes."
+    code = Subject(audit.lab.gmr.source).label
+    return (
+        f"{answer} Mirroring moves roots of the MA polynomial across the unit circle, and must"
+        " leave"
+        f" the model's spectral density as it is. {code[0].upper()}{code[1:]} {sides[0]}, and"
+        f" {sides[1]}.",
+        [("the counts", "complex-roots")],
+    )
+
+
+def _how_much(audit: Audit) -> tuple[str, Links]:
+    pairs = introduction.frequencies(audit.lab)[0]
+    gaps = [point.relative_difference for point in printed.ten_distances(audit.lab)]
+    same = all(gap is not None and gap < ROUNDING for gap in gaps)
+    reproduced = f"The comment's ten printed distances {'' if same else 'do not '}reproduce."
+    links = [("the ten distances", "not-equivalent"), ("a picture", "what-goes-wrong")]
+    if not pairs.median_distance:
+        return f"No model with complex roots changes its spectral density. {reproduced}", links
+    return (
+        f"In the median wrong model the spectral density is off by {pairs.median_distance:.0%} at"
+        f" its worst frequency. For {among(pairs.wrong_regime, pairs.models)} the regime, which is"
+        f" the number of roots inside the circle, is wrong too. {reproduced}",
+        links,
+    )
+
+
+def _estimate(audit: Audit) -> tuple[str, Links]:
+    return "To do.", []
+
+
+def _comment(audit: Audit) -> tuple[str, Links]:
+    text, faults = tally(audit), [v for v in audit.verdicts if v.fault == "substance"]
+    if audit.source.get("altered"):
+        text += " These verdicts are on a copy other than the one that the comment describes."
+    elif wrong := [v.statement for v in faults if v.verdict == "contradicted"]:
+        text += f" What does not hold: “{'” “'.join(wrong)}”"
+    return text, [(v.id.replace("-", " "), v.id) for v in faults[:8]] + [
+        ("all verdicts", "verdicts")
+    ]
+
+
+def findings(audit: Audit) -> list[Finding]:
+    questions: dict[str, Callable[[Audit], tuple[str, Links]]] = {
+        "Is GMR's code wrong, and when?": _whether,
+        "By how much?": _how_much,
+        "Is the published estimate touched?": _estimate,
+        "Where does the comment err?": _comment,
+    }
+    found = []
+    for question, answer in questions.items():
+        try:
+            found.append(Finding(question, *answer(audit)))
+        except (MissingInputError, *BROKEN) as error:
+            found.append(Finding(question, f"Not measured. {why_not_run(error)}", []))
+    return found
+
+
+def which_copy(audit: Audit) -> str:
+    """How the code that ran stands to the file in the journal's supplement."""
+    source, lab = audit.lab.gmr.source, audit.lab
+    if source.kind == "replica":
+        return "It agrees with GMR's mirroring functions to rounding. Give --gmr-source for theirs."
+    if source.altered:
+        return "So this is not the journal's file."
+    if source.branch:
+        return "This is the comment's listing of three functions, and not the journal's whole file."
+    same = "Its three mirroring functions are those that the comment lists from the journal's file"
+    if "citations" not in lab.tables:
+        return f"{same}. It lacks the rest of that file."
+    shifts = [abs(c.line - c.cited) for c in script.citations(lab) if c.line]
+    if len(shifts) < len(script.citations(lab)):
+        return f"{same}. It is not that file: it lacks a place that the comment cites."
+    if max(shifts):
+        return f"{same}. It is not that file: the cited lines are up to {max(shifts)} off."
+    return f"{same}, and the cited lines match. We have no hash of that file to compare."
+
+
+def which_solve(audit: Audit) -> str:
+    text = (
+        "The code ran unchanged, under the solve() that R had in GMR's day. From R 4.3 on, solve()"
+        " refuses a nearly singular complex matrix."
+    )
+    if "own-r" not in audit.lab.tables:
+        return text
+    rotations = families.own_r(audit.lab)[0]
+    return (
+        f"{text} In this R, {audit.r_versions['R']}, a user of the code meets an error for"
+        f" {among(rotations.own, rotations.count)} rotation matrices"
+        + (
+            f", against {rotations.theirs} then."
+            if rotations.own != rotations.theirs
+            else ", as then."
+        )
+    )

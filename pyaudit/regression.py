@@ -1,31 +1,27 @@
-"""An audit against a baseline: which verdicts and stable numbers have moved."""
+"""An audit against a baseline: every claim, table, row, column and cell that differs."""
 
 import csv
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pyaudit.audit import Audit
-from pyaudit.claims.claim import ROUNDING
+from pyaudit.claims import Verdict
+from pyaudit.claims.claim import stable
+from pyaudit.claims.lab import MEASUREMENTS, RELATIVE, ROUNDING
 from pyaudit.errors import InputError
 from pyaudit.inputs.files import decode, reading
 from pyaudit.outputs.text import csv_cell
 from pyaudit.table import Noise, Table
 
-RELATIVE = 1e-9
-"""The worst conditioned stable number, the distance at c = 0.01, magnifies ε by about 1e6."""
-
 
 def default_baseline() -> Path:
     """The copy inside an installed wheel, or the checkout's."""
-    package = Path(__file__).parent
-    return (
-        package / "baseline"
-        if (package / "baseline").is_dir()
-        else package.parent / "reports" / "baseline"
-    )
+    packaged = Path(__file__).parent / "baseline"
+    return packaged if packaged.is_dir() else Path(__file__).parents[1] / "reports" / "baseline"
 
 
 @dataclass
@@ -42,86 +38,105 @@ class Comparison:
 class Baseline:
     claims: dict[str, dict[str, Any]]
     tables: dict[str, list[dict[str, str]]]
+    lacking: tuple[str, ...] = ()
+    """The tables whose inputs were missing when it was made."""
 
     @classmethod
     def load(cls, folder: Path) -> "Baseline":
         if not (folder / "claims.json").is_file():
             raise InputError(f"{folder} is no baseline: it has no claims.json")
         with reading(folder / "claims.json"):
-            listed = json.loads((folder / "claims.json").read_bytes())["claims"]
-            claims = {c["id"]: {"verdict": c["verdict"], "tables": c["tables"]} for c in listed}
+            document = json.loads((folder / "claims.json").read_bytes())
+            claims = {c["id"]: c | {"verdict": c["verdict"]} for c in document["claims"]}
+            if len(claims) < len(document["claims"]):
+                raise InputError("it has a claim twice")
         tables = {}
         for path in sorted((folder / "tables").glob("*.csv")):
             with reading(path):
-                tables[path.stem] = list(
-                    csv.DictReader(decode(path.read_bytes())[0].splitlines(), restval="")
-                )
-        return cls(claims, tables)
+                header, *rows = filter(None, csv.reader(decode(path.read_bytes())[0].splitlines()))
+                if len(set(header)) < len(header) or {len(row) for row in rows} - {len(header)}:
+                    raise InputError("its rows do not have one cell for each of its columns")
+                tables[path.stem] = [dict(zip(header, row, strict=True)) for row in rows]
+        return cls(claims, tables, tuple(document.get("tables_not_run", ())))
+
+    @property
+    def older(self) -> bool:
+        """Whether release 0.1 made it, whose claims and tables were not today's."""
+        return not any("fault" in claim for claim in self.claims.values())
 
     def compare(self, audit: Audit) -> Comparison:
         result, tables = Comparison(), audit.lab.tables
-        result.tables_not_run = [name for name in self.tables if name not in tables]
-        moved: dict[str, list[str]] = {}
-        for name in tables.keys() & self.tables.keys():
-            cells = list(_cells(tables[name], self.tables[name]))
-            result.cells += len(cells)
-            moved[name] = [problem for problem in cells if problem]
+        moved = {name: [f"table {name}: {reason}"] for name, reason in audit.broken.items()}
+        for name in sorted((tables.keys() | self.tables.keys()) - moved.keys()):
+            if name in tables and name in self.tables:
+                found = list(_differences(tables[name], self.tables[name]))
+                result.cells += len(found)
+                moved[name] = [f"table {name}, {problem}" for problem in found if problem]
+            elif name not in MEASUREMENTS:
+                moved[name] = [f"table {name}: in the baseline only"]
+            elif name not in tables or name in self.lacking:
+                result.tables_not_run.append(name)
+            else:
+                moved[name] = [f"no table {name} in the baseline"]
+
         for verdict in audit.verdicts:
-            before = self.claims.get(verdict.id, {"verdict": "not-run"})
-            if verdict.failed:
-                result.regressions.append(f"claim {verdict.id}: {verdict.evidence}")
-            elif verdict.verdict == "not-run":
+            before = self.claims.get(verdict.id)
+            changes = list(_changes(verdict, before))
+            result.regressions += [f"claim {verdict.id}: {change}" for change in changes]
+            if changes or not before:
+                continue
+            if verdict.verdict == "not-run":
                 result.not_run.append(verdict.id)
             elif before["verdict"] == "not-run":
                 result.no_baseline.append(verdict.id)
-            elif verdict.verdict != before["verdict"]:
-                result.regressions.append(
-                    f"claim {verdict.id}: the verdict was {before['verdict']} and is"
-                    f" {verdict.verdict}"
-                )
-            elif lost := set(before["tables"]) - set(moved):
-                result.regressions.append(
-                    f"claim {verdict.id}: no table {', '.join(sorted(lost))} to compare"
-                )
             elif not any(moved.get(name) for name in verdict.tables):
                 result.passed.append(verdict.id)
         for gone in sorted(self.claims.keys() - {verdict.id for verdict in audit.verdicts}):
-            result.regressions.append(
-                f"claim {gone}: it is in the baseline and no longer in the audit"
-            )
+            result.regressions.append(f"claim {gone}: in the baseline only")
         for name, problems in sorted(moved.items()):
             claims = ", ".join(verdict.id for verdict in audit.verdicts if name in verdict.tables)
-            result.regressions += [
-                f"{f'claim {claims}: ' if claims else ''}table {name}, {problem}"
-                for problem in problems
-            ]
+            result.regressions += [f"claim {claims}: " * bool(claims) + text for text in problems]
         return result
 
 
-def _cells(table: Table, baseline: list[dict[str, str]]) -> Iterator[str | None]:
-    """For each stable cell, what has moved, or None."""
-    keys = table.columns[: table.keys]
-    before = {tuple(row.get(key, "") for key in keys): row for row in baseline}
-    for row in table.rows:
-        key = tuple(csv_cell(row[name]) for name in keys)
-        if (old := before.pop(key, None)) is None:
-            yield f"row {' '.join(key)}: not in the baseline"
-            continue
-        for column in table.columns[table.keys :]:
-            # A column that a later release added has no baseline.
-            if (
-                column in old
-                and column not in table.unchecked
-                and not isinstance(row.get(column), Noise)
-            ):
-                now = csv_cell(row.get(column))
-                yield (
-                    None
-                    if _close(old[column], now)
-                    else f"row {' '.join(key)}, column {column}: was {old[column]}, is {now}"
-                )
-    for key in before:
-        yield f"row {' '.join(key)}: in the baseline only"
+def _changes(now: Verdict, before: dict[str, Any] | None) -> Iterator[str]:
+    if now.failed:
+        yield now.evidence
+    elif before is None:
+        yield "not in the baseline"
+    else:
+        ran = "not-run" not in (now.verdict, before["verdict"])
+        judged = ("verdict", "fault", "tables", "evidence") if ran else ()
+        for key in ("where", "line", "statement", *judged):
+            old, new = before.get(key), asdict(now)[key]
+            if stable(str(old)) != stable(str(new)) if key == "evidence" else old != new:
+                yield f"the {key} was {old} and is {new}"
+
+
+def _one_sided(what: str, now: Iterable[str], before: Iterable[str]) -> Iterator[str]:
+    surplus = Counter(now)
+    surplus.subtract(before)
+    yield from (f"{what} {name}: not in the baseline" for name in +surplus)
+    yield from (f"{what} {name}: in the baseline only" for name in -surplus)
+
+
+def _differences(table: Table, baseline: list[dict[str, str]]) -> Iterator[str | None]:
+    """What is on one side only, and then for each stable cell, what has moved or None."""
+    keys, columns = table.columns[: table.keys], [*baseline[0]] if baseline else table.columns
+    names = [" ".join(csv_cell(row[key]) for key in keys) for row in table.rows]
+    old_names = [" ".join(row.get(key, "") for key in keys) for row in baseline]
+    yield from _one_sided("column", table.columns, columns)
+    yield from _one_sided("row", names, old_names)
+    before = dict(zip(old_names, baseline, strict=True))
+    for name, row in zip(names, table.rows, strict=True):
+        for column, old in before.get(name, {}).items():
+            if column in row and column not in (*keys, *table.unchecked):
+                noise = isinstance(row[column], Noise)
+                if noise and old.startswith("~"):
+                    continue
+                now = csv_cell(row[column].value if noise else row[column])
+                same = _close(old.removeprefix("~"), now)
+                yield None if same else f"row {name}, column {column}: was {old}, is {now}"
 
 
 def _close(before: str, now: str) -> bool:
@@ -131,4 +146,4 @@ def _close(before: str, now: str) -> bool:
         a, b = (complex(text.replace("i", "j")) for text in (before, now))
     except ValueError:
         return False
-    return abs(a - b) <= RELATIVE * abs(a) + ROUNDING
+    return abs(a - b) <= RELATIVE * min(abs(a), abs(b)) + ROUNDING

@@ -4,117 +4,110 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from pyaudit.audit import Audit
+from pyaudit.claims import introduction
+from pyaudit.claims.lab import general_example
 from pyaudit.diff import figures
-from pyaudit.findings import findings
-from pyaudit.measurements import script
+from pyaudit.findings import findings, label, which_copy, which_solve
 from pyaudit.outputs.files import Output, to_json
-from pyaudit.outputs.page import Page, Section, page_files
-from pyaudit.outputs.text import provenance
+from pyaudit.outputs.page import Entry, Page, Section, page_files
+from pyaudit.outputs.text import listed, provenance
+from pyaudit.studies.stored import Result
+from pyaudit.sweep.families import example
+from pyaudit.sweep.figures import sweep_shares
 from pyaudit.table import Table
 
+TITLE = "An audit of Funovits's comment on Gouriéroux, Monfort and Renne (GMR, 2019)"
 TERMS = (
-    "A root is a zero of det Θ(z), and the inverse of an eigenvalue of GMR's Θ. Mirroring takes a"
-    " root α to 1/ᾱ and must keep the spectral density. The spectral distance is the largest"
-    " relative change in that density on the unit circle. Re() is R's real part, which GMR's"
-    " estimators apply to every mirrored form."
+    "GMR write the MA polynomial as (I − Θz)C. Its roots are the inverses of Θ's eigenvalues. A"
+    " flip, or form, is the polynomial with some roots mirrored, and the vector w says which: 1"
+    " keeps a root and 0 mirrors it. GMR's estimators restart from every flip, after dropping its"
+    " imaginary part with R's Re(). The spectral distance is the largest relative change in the"
+    " spectral density, and is 0 for a right form. M(a,b,c) is the comment's example, Θ ="
+    " [a −b; b+c a] with C = I. The reference is our own, correct mirroring."
+)
+LEGEND = (
+    "Each line is a claim of the comment, in our words. A misprint is a slip of the pen in a claim"
+    " that otherwise holds, and a qualified claim holds only in part. In the tables, a tilde marks"
+    " a value that changes with the last digit of the input."
 )
 NOT_ASSESSED = (
     "Not assessed: the comment's statements on what GMR knew or intended, which no computation"
     " decides; its reading of the text of GMR's article and of two books; and the settings in GMR's"
     " two driver scripts, of which we know no public copy."
 )
-STUDY_DESIGN = (
-    "The studies run our estimator with different restarts and all else equal. They do not run"
-    " GMR's optimisers, so they measure the mirroring and not GMR's whole procedure. The mixture"
-    " likelihood is unbounded and has many local maxima, so each fit has a floor under its"
-    " components' standard deviations."
-)
 
 
 def claims_document(audit: Audit) -> dict[str, Any]:
-    return {"source": audit.source, "claims": [asdict(verdict) for verdict in audit.verdicts]}
+    return {
+        "source": audit.source,
+        "data": audit.sample and audit.sample.document(),
+        "claims": [asdict(verdict) for verdict in audit.verdicts],
+        "tables_not_run": audit.lacking,
+    }
+
+
+def _what_goes_wrong(audit: Audit) -> Section:
+    lab, pictures = audit.lab, []
+    if {"ten-distances", "examples", "sweep-totals"} <= lab.tables.keys():
+        general, split = general_example(lab), lab.diff(*example(2, 2, 4))
+        legend = figures.LEGENDS[audit.source["kind"]]
+        cases = [("M(4,3,2), ", general, general.rows[0]), ("M(2,2,4), ", split, split.rows[-2])]
+        pictures = [
+            figures.spectra(general, general.rows[0], legend, "the comment's example M(4,3,2)"),
+            figures.roots(cases, legend),
+            sweep_shares(introduction.sweep(lab)),
+        ]
+    return Section("What goes wrong", [TERMS], pictures)
+
+
+def _made_by(study: Result) -> str:
+    ours = listed(
+        f"gmr-audit {v['gmr-audit']} {v.get('commit', '')}".strip() for v in study.made_with
+    )
+    theirs = provenance(study.source) if study.source else "No code of GMR's took part."
+    return f"Stored result of “{study.command}”{f', by {ours}' * bool(study.made_with)}. {theirs}"
+
+
+def _stored(study: Result) -> list[Table]:
+    return [replace(t, note=f"{t.note} {_made_by(study)}".strip()) for t in study.tables]
 
 
 def report_files(audit: Audit) -> dict[str, Output]:
-    lab, environment = audit.lab, audit.environment()
-    left = lab.tables | {
-        table.id: replace(table, note=f"{table.note} Stored result of: {study.command}")
-        for study in lab.studies.values()
-        for table in study.tables
-    }
-    opening = findings(audit, left)
-
-    def take(*names: str) -> list[Table]:
-        return [left.pop(name) for name in names if name in left]
-
-    sections = []
-    if "distance-against-c" in left and "examples" in left:
-        general, split = lab.example(4, 3, 2), lab.example(2, 2, 4)
-        label = figures.LEGENDS[audit.source["kind"]]
-        pictures = [
-            figures.spectra(general, general.rows[0], label, "the comment's example M(4,3,2)"),
-            figures.roots(
-                [("M(4,3,2), ", general, general.rows[0]), ("M(2,2,4), ", split, split.rows[2])],
-                label,
-            ),
-        ]
-        sections.append(
-            Section("What goes wrong", [TERMS], pictures, take("ten-distances", "ladder"))
+    environment, left = audit.environment(), dict(audit.lab.tables)
+    entries = [
+        Entry(
+            v.id,
+            label(v),
+            v.statement,
+            v.evidence,
+            f"{v.where}, line {v.line}",
+            [name for name in v.tables if name not in left],
+            [left.pop(name) for name in v.tables if name in left],
         )
-    if "sweep" in left:
-        sections.append(
-            Section(
-                "How often",
-                [],
-                [],
-                take("sweep-totals"),
-            )
-        )
-
-    notes = [STUDY_DESIGN]
-    notes += [
-        f"The study {name} ran with: {provenance(study.source)}"
-        for name, study in lab.studies.items()
-        if study.source
+        for v in audit.verdicts
     ]
-    notes += [f"To evaluate the saved fits' likelihoods, supply {what}." for what in audit.lacking]
-    pictures = []
-    sections.append(
+    record = {"system": environment["system"], "seeds": environment["seeds"]}
+    record |= {"source SHA-256": audit.source["sha256"]} | environment["versions"]
+    paragraphs = [
+        which_solve(audit),
+        *(audit.sample.lines() if audit.sample else ()),
+        *{f"A run broke, and its tables are left out. {why}": 0 for why in audit.broken.values()},
+        NOT_ASSESSED,
+        "; ".join(f"{key}: {value}" for key, value in record.items()) + ".",
+    ]
+    sections = [
+        _what_goes_wrong(audit),
+        Section("Verdicts", [LEGEND], entries=entries),
         Section(
-            "Does it change the estimates?",
-            notes,
-            pictures,
-            take("saved-fits", "bq-causes", "monte-carlo", "bq-floors"),
-        )
-    )
-    if "places" in left:
-        trees = [script.call_tree(lab, root) for root in (script.GMM, script.ML)]
-        sections.append(Section("GMR's script: the call trees", trees))
-    sections.append(
-        Section(
-            "All other tables",
-            ["A tilde marks a value that is rounding noise."],
-            tables=list(left.values()),
+            "Stored studies",
+            ["These take long, and were not run now. Each says which code made it."],
+            tables=[table for study in audit.lab.studies.values() for table in _stored(study)],
             folded=True,
-        )
-    )
-    record = {
-        "system": environment["system"],
-        "seeds": str(environment["seeds"]),
-        "source SHA-256": audit.source["sha256"],
-    } | environment["versions"]
-    sections.append(
-        Section(
-            "Scope and record",
-            [NOT_ASSESSED, "; ".join(f"{key}: {value}" for key, value in record.items()) + "."],
-        )
-    )
-
-    title = "An audit of Funovits's comment on Gouriéroux, Monfort and Renne (2019)"
-    document = claims_document(audit)
-    return page_files(
-        Page(title, provenance(audit.source), opening, sections, document["claims"])
-    ) | {
-        "claims.json": Output(to_json(document), "Each claim with its verdict and evidence"),
+        ),
+        Section("The run and its limits", paragraphs, tables=list(left.values()), folded=True),
+    ]
+    page = Page(TITLE, provenance(audit.source), findings(audit), sections, which_copy(audit))
+    return page_files(page) | {
+        "claims.json": Output(to_json(claims_document(audit)), "Each claim, verdict and evidence"),
         "environment.json": Output(to_json(environment), "Versions, seeds and hashes of this run"),
     }

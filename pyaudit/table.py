@@ -1,6 +1,6 @@
-"""A table of results, as measurements produce it and writers format it."""
+"""A table: a view of measurements, for people and for `pyaudit check`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 Row = dict[str, Any]
@@ -11,6 +11,21 @@ class Noise:
     """A value that depends on rounding, and so on the BLAS. It is shown and never compared."""
 
     value: Any
+
+
+def view(measured: Any, keys: int = 1) -> Row:
+    """A dataclass as a row. A field's heading is its name, or the text that it is annotated with.
+
+    If its field ``noise`` is true, every cell after the ``keys`` is `Noise`.
+    """
+    shown = [field for field in fields(measured) if field.name != "noise"]
+    row = {}
+    for position, field in enumerate(shown):
+        (heading,) = getattr(field.type, "__metadata__", [field.name.replace("_", " ")])
+        value = getattr(measured, field.name)
+        noise = position >= keys and getattr(measured, "noise", False)
+        row[heading] = Noise(value) if noise else value
+    return row
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,14 @@ is_setting <- function(x) {
     pure <- c("c", "list", "(", "+", "-", "*", "/", "^", ":", "$", "sqrt", "exp", "log")
     !is.call(value) || is_call_to(value, pure) && all(vapply(as.list(value)[-1], arithmetic, NA))
   }
+  quiet <- c("suppressMessages", "suppressPackageStartupMessages", "suppressWarnings")
+  if (is_call_to(x, quiet) && length(x) > 1) return(is_setting(x[[2]]))
+  if (is_call_to(x, "{")) return(all(vapply(as.list(x)[-1], is_setting, NA)))
   is_call_to(x, c("library", "require")) || is_assignment(x) && arithmetic(x[[3]])
 }
+
+# "a/b" for that string, and for file.path("a", "b") or here("a", "b").
+path_of <- function(x) paste(if (is.call(x)) as.list(x)[-1] else list(x), collapse = "/")
 
 # The top-level statements, with those of each sourced file in the place of its source() call.
 statements <- function(code, branch, sourced) {
@@ -64,8 +70,8 @@ statements <- function(code, branch, sourced) {
       statements(as.list(x)[-1], branch, sourced)
     } else if (nzchar(branch) && is_call_to(x, "if")) {
       statements(list(x[[if (branch == "first") 3 else length(x)]]), "", sourced)
-    } else if (is_call_to(x, "source") && length(x) > 1 && toString(x[[2]]) %in% names(sourced)) {
-      path <- toString(x[[2]])
+    } else if (is_call_to(x, "source") && length(x) > 1 && path_of(x[[2]]) %in% names(sourced)) {
+      path <- path_of(x[[2]])
       statements(parse_file(sourced[[path]]), "", sourced[names(sourced) != path])
     } else {
       list(x)
@@ -134,6 +140,7 @@ trace_calls <- function(handle, name, arguments, watched) {
   kind <- function(x) {
     if (any(rapply(list(x), is.complex, how = "unlist"))) "complex" else "real"
   }
+  numbers <- function(x) toString(head(rapply(x, c, c("numeric", "matrix"), how = "unlist"), 32))
   own <- mget(intersect(unlist(watched), names(script)), script)
   on.exit({
     rm(list = unlist(watched), envir = script)
@@ -148,10 +155,10 @@ trace_calls <- function(handle, name, arguments, watched) {
       at <- length(calls) + 1
       calls[[at]] <<- c(
         label, kind(given), "error", toString(given$method), toString(given$control$maxit),
-        toString(given$hessian), toString(if (length(given) && is.numeric(given[[1]])) head(given[[1]], 64))
+        toString(given$hessian), numbers(given[1]), ""
       )
       value <- original(...)
-      calls[[at]][3] <<- kind(value)
+      calls[[at]][c(3, 8)] <<- c(kind(value), numbers(list(value)))
       value
     }
   })

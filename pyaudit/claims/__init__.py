@@ -1,6 +1,13 @@
-"""The comment's claims, each a short function from measurements to a verdict."""
+"""The comment's claims. Each module is a topic, with its measurements and its verdicts."""
 
-from pyaudit.claims import constructions, estimation, examples, procedure
+from importlib import import_module
+
 from pyaudit.claims.claim import REGISTRY, Verdict
 
-__all__ = ["REGISTRY", "Verdict", "constructions", "estimation", "examples", "procedure"]
+__all__ = ["REGISTRY", "Verdict"]
+
+for _topic in (
+    "introduction", "application", "procedure", "repairs", "constructions", "families",
+    "examples", "printed", "script", "guards", "stages",
+):  # fmt: skip
+    import_module(f"{__name__}.{_topic}")

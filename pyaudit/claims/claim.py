@@ -1,14 +1,22 @@
-"""What a claim is, and how one is judged."""
+"""What a claim is, how one is judged, and the words in which evidence is given."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pyaudit.measurements.lab import Lab, MissingInputError
+from gmr_r import BrokenRunError
+from pyaudit.claims.lab import BROKEN, Lab, MissingInputError
 
-ROUNDING = 1e-10
-"""An error below this is rounding. It is the limit above which the reference refuses a result."""
-VERDICTS = ("confirmed", "qualified", "contradicted", "not-run")
-Judgement = tuple[str, str]
+
+@dataclass(frozen=True)
+class Judgement:
+    holds: bool
+    """In substance."""
+    evidence: str
+    wholly: bool = True
+    """Whether no part of it is mistaken or overstated."""
+    as_printed: bool = True
+    """Whether it holds without mending a slip of the pen."""
 
 
 @dataclass(frozen=True)
@@ -20,48 +28,73 @@ class Verdict:
     evidence: str
     tables: list[str] = field(default_factory=list)
     failed: bool = False
-    """The claim had its inputs, and its measurement broke."""
+    """The claim had its inputs, and the run broke."""
+    fault: str | None = None
+    """Why it is not confirmed: a ``misprint``, or a fault of ``substance``."""
+    line: int = 0
+    """In the comment's LaTeX source."""
 
 
 @dataclass(frozen=True)
 class Claim:
     id: str
     where: str
+    line: int
     statement: str
     judge: Callable[[Lab], Judgement]
-
-    @property
-    def position(self) -> tuple[bool, str]:
-        return not self.where.startswith("Section"), self.where.split(",")[0]
 
     def run(self, lab: Lab) -> Verdict:
         start, head = len(lab.consulted), (self.id, self.where, self.statement)
         try:
-            verdict, evidence = self.judge(lab)
-        except MissingInputError as missing:
-            return Verdict(*head, "not-run", f"Needs {missing}.")
-        except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
-            # The code under test may return anything, and the other claims can still be judged.
-            message = f"The measurement failed: {type(error).__name__}: {error}"
-            return Verdict(*head, "not-run", message, failed=True)
-        return Verdict(*head, verdict, evidence, list(dict.fromkeys(lab.consulted[start:])))
+            found = self.judge(lab)
+        except (MissingInputError, *BROKEN) as error:
+            failed = not isinstance(error, MissingInputError)
+            return Verdict(*head, "not-run", why_not_run(error), failed=failed, line=self.line)
+        fault = "misprint" if found.holds and found.wholly else "substance"
+        exact = fault == "misprint" and found.as_printed
+        verdict = "confirmed" if exact else "qualified" if found.holds else "contradicted"
+        tables = list(dict.fromkeys(lab.consulted[start:]))
+        return Verdict(
+            *head, verdict, found.evidence, tables, fault=None if exact else fault, line=self.line
+        )
+
+
+def why_not_run(error: Exception) -> str:
+    if isinstance(error, MissingInputError):
+        return f"Needs {error}."
+    cause = "" if isinstance(error, BrokenRunError) else f"{type(error).__name__}: "
+    return f"The run broke: {cause}{error}"
 
 
 REGISTRY: list[Claim] = []
 
 
-def claim(name: str, where: str, statement: str) -> Callable[[Callable[[Lab], Judgement]], Claim]:
+def claim(
+    name: str, where: str, line: int, statement: str
+) -> Callable[[Callable[[Lab], Judgement]], Claim]:
     def register(judge: Callable[[Lab], Judgement]) -> Claim:
-        REGISTRY.append(Claim(name, where, statement, judge))
+        REGISTRY.append(Claim(name, where, line, statement, judge))
         return REGISTRY[-1]
 
     return register
 
 
-def grade(substance: object, letter: object = True) -> str:
-    """Confirmed if the claim holds to the letter, and qualified if only in substance."""
-    return "contradicted" if not substance else "confirmed" if letter else "qualified"
-
-
 def say(condition: object, yes: str = "does", no: str = "does not") -> str:
     return yes if condition else no
+
+
+def among(count: int, total: int) -> str:
+    """To stand before a noun: all 5, none of the 5, 2 of 5."""
+    if count == total:
+        return "both" if total == 2 else f"all {total}"
+    return f"{count} of {total}" if count else f"none of the {total}"
+
+
+def about(noise: float) -> str:
+    """A number that changes with the BLAS."""
+    return f"about {noise:.0e}" if 0 < noise < 1e-3 else f"about {noise:g}"
+
+
+def stable(evidence: str) -> str:
+    """Without what may change with the set-up: noise, line numbers, and “quoted” names."""
+    return re.sub(r"about [-+.\de]*\d|lines? \d+((,| and) \d+)*|“[^”]*”", "…", evidence)

@@ -1,199 +1,222 @@
-"""Claims of the section with the examples, and of their code in the appendix."""
+"""Sections 4.1.3 and 4.2: the comment's examples, run again and in exact arithmetic."""
 
-from itertools import pairwise
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise, product
+from typing import Annotated
 
-from pyaudit.claims.claim import ROUNDING, Judgement, claim, grade, say
-from pyaudit.diff.measure import EQUIVALENT
-from pyaudit.measurements import examples, printed
-from pyaudit.measurements.exact import exact_results
-from pyaudit.measurements.lab import Lab
+import numpy as np
+import sympy
 
+from pyaudit.claims.claim import Judgement, about, among, claim, say
+from pyaudit.claims.lab import ROUNDING, SEED, Lab, is_noise, measurement
+from pyaudit.diff.engine import Row
+from pyaudit.diff.measure import EQUIVALENT, comment_distances, density
+from pyaudit.sweep.families import example
+from reference import MatrixPolynomial, mirror
+from reference.arrays import Array
 
-@claim("purely-complex", "Section 4.1.1", "A purely complex matrix M(0,b,0) ends in an error.")
-def purely_complex(lab: Lab) -> Judgement:
-    table = examples.skew_outcomes(lab)
-    one, row = table.row("M(0,1,0)"), table.row("M(0,b,0)")
-    return (
-        grade(row["errors"], row["errors"] == row["count"]),
-        (
-            f"Of {row['count']} values of b, {row['errors']} end in an error and {row['huge']} in"
-            f" huge entries; rounding decides which. The printed case, b = 1, {say(one['errors'])}"
-            " end in one. Its roots lie on the unit circle, which the comment's own assumption"
-            " excludes."
-        ),
-    )
+TEN_POINTS = 2 * np.pi * np.arange(10) / 10
+EXAMPLES = [(4, 3, 2), (2, 2, 4), (0, 1, 0), (1, 1, 0), (2, 5, 0), (2, -6, 0)]
 
 
-@claim(
-    "skew-symmetric",
-    "Section 4.1.2",
-    "M(a,b,0) gives an error, as for a = b = 1, or huge wrong entries, as for (2,5) and (2,−6).",
-)
-def skew_symmetric(lab: Lab) -> Judgement:
-    table = examples.skew_outcomes(lab)
-    row, named = (
-        table.row("M(a,b,0)"),
-        [table.row(name) for name in ("M(2,5,0) and its transpose", "M(2,-6,0)")],
-    )
-    as_told = table.row("M(1,1,0)")["errors"] and all(
-        case["huge"] == case["count"] for case in named
-    )
-    return (
-        grade(not row["neither"], as_told),
-        (
-            f"Of {row['count']} such matrices, {row['errors']} end in an error, {row['huge']} in"
-            f" huge entries and {row['neither']} in neither. The named cases"
-            f" {say(as_told, 'behave', 'do not behave')} as described. The main text displays the"
-            " transposes of the matrices that its code builds."
-        ),
-    )
+def row_of(lab: Lab, w: tuple[int, ...], theta: Array, c: Array) -> Row | None:
+    """None if the code returns nothing for a ``w`` that has no real answer."""
+    return next(iter(lab.diff(theta, c, w).rows), None)
 
 
-@claim(
-    "general-no-error",
-    "Section 4.1.3",
-    "With bc > 0 the roots are complex, and the code gives no error but a wrong result.",
-)
-def general_no_error(lab: Lab) -> Judgement:
-    whole, small = examples.general_outcomes(lab).where()
-    holds = (
-        whole["complex roots"] == whole["count"] and not whole["equivalent"] and not whole["errors"]
-    )
-    return (
-        grade(holds, not small["errors"]),
-        (
-            f"Of {whole['count']} matrices with whole entries, {whole['complex roots']} have"
-            f" complex roots, {whole['errors']} give an error and {whole['equivalent']} an"
-            f" equivalent form. With c from 1e-6 down, {small['errors']} of {small['count']} give"
-            " an error."
-        ),
-    )
+def theta_of(lab: Lab, w: tuple[int, ...], theta: Array, c: Array) -> Array | None:
+    row = row_of(lab, w, theta, c)
+    return row.form.theta if row and row.form else None
 
 
-@claim(
-    "c-sets-distance",
-    "Section 4.1.3",
-    "The size of c sets the distance from an all-pass transformation.",
-)
-def c_sets_distance(lab: Lab) -> Judgement:
-    table = examples.distance_against_c(lab)
-    c, distances = table.column("c"), table.column("raw, ten points")
-    steady = all(EQUIVALENT < a < b for a, b in pairwise(distances))
-    return (
-        grade(steady),
-        (
-            f"For M(4,3,c) the relative distance is {distances[0]:.3g} at c = {c[0]} and"
-            f" {distances[-1]:.4g} at c = {c[-1]}. It {say(steady)} grow steadily as c shrinks."
-        ),
-    )
+@dataclass(frozen=True)
+class Mirrored:
+    model: str
+    w: str
+    status: str
+    noise: bool
+    raw: Annotated[float | None, "spectral distance"] = None
+    real: Annotated[float | None, "after Re()"] = None
+    moments: Annotated[float | None, "autocovariance error after Re()"] = None
+    roots_placed: bool | None = None
+    inside: Annotated[int | None, "roots inside"] = None
+    inside_real: Annotated[int | None, "inside after Re()"] = None
 
 
-@claim(
-    "not-equivalent",
-    "Section 4.1.3, and appendix",
-    "For M(4,3,2) the roots are mirrored but the spectral density changes, by the ten printed"
-    " distances.",
-)
-def not_equivalent(lab: Lab) -> Judgement:
-    raw = examples.example_diffs(lab).row("M(4,3,2)", "(0,0)", "raw")
-    distances = printed.ten_distances(lab).where()
-    gap = max(row["relative difference"] for row in distances)
-    precise = max(abs(row["in 50 digits"] / row["printed"] - 1) for row in distances)
-    return (
-        grade(raw["spectral distance"] > EQUIVALENT, raw["roots placed"] and gap < ROUNDING),
-        (
-            f"The spectral distance is {raw['spectral distance']:.3g}, and the roots"
-            f" {say(raw['roots placed'], 'are', 'are not')} where they belong. The ten distances"
-            f" differ from the printed ones by {gap:.0e}, relative. GMR's algorithm in 50 digits"
-            f" gives the printed ones to {precise:.0e}, so they are not floating-point error."
-        ),
-    )
-
-
-@claim(
-    "real-answer-exists",
-    "Section 4.2",
-    "With both roots of a pair mirrored, a real and equivalent form exists.",
-)
-def real_answer_exists(lab: Lab) -> Judgement:
-    theta, covariance, proof, *_ = exact_results(lab).where()
-    error = max(theta["error in doubles"], covariance["error in doubles"])
-    return (
-        grade(proof["exact value"] and error < 1e-13),
-        (
-            f"For M(4,3,2) it is Θ = [{theta['exact value']}], which {say(proof['exact value'])}"
-            f" pass the check in rational arithmetic. The reference is {error:.0e} from it."
-        ),
-    )
-
-
-@claim(
-    "joint-still-complex",
-    "Section 4.2",
-    "Even with both roots of a pair mirrored, GMR's Θ and C are complex.",
-)
-def joint_still_complex(lab: Lab) -> Judgement:
-    table = examples.joint_mirroring(lab)
-    models, theta, c = (sum(table.column(name)) for name in table.columns[1:])
-    own = say(table.row("M(4,3,2)")["Θ complex"], "complex", "real")
-    return (
-        grade(c or theta, c == theta == models),
-        (
-            f"Of {models} models with complex roots, C is complex for {c} and Θ for {theta}. In the"
-            f" comment's own example, M(4,3,2), Θ is {own}."
-        ),
-    )
-
-
-@claim(
-    "re-not-equivalent",
-    "Section 4.2",
-    "Dropping the imaginary parts leaves a model with other second moments.",
-)
-def re_not_equivalent(lab: Lab) -> Judgement:
-    rows = [r for r in examples.example_diffs(lab).where(form="after Re()") if r["w"] != "(1,1)"]
-    errors = [row["autocovariance error"] for row in rows]
-    return (
-        grade(min(errors) > EQUIVALENT),
-        (
-            f"For the {len(errors)} mirrored forms of the two general examples, the autocovariance"
-            f" error after Re() runs from {min(errors):.2g} to {max(errors):.2g}."
-        ),
-    )
-
-
-@claim(
-    "re-changes-regime",
-    "Section 4.2, and appendix",
-    "For M(2,2,4), dropping the imaginary parts moves a root, and leaves all roots outside the"
-    " circle.",
-)
-def re_changes_regime(lab: Lab) -> Judgement:
-    table = examples.example_diffs(lab)
-    raw, real = (table.row("M(2,2,4)", "(1,0)", form)["inside"] for form in ("raw", "after Re()"))
-    return grade(raw != real, real == 0), (
-        f"The number of roots inside is {raw} before Re() and {real} after."
-        + (
-            " It is the eigenvalues that are outside, and the roots are their inverses."
-            if real == 2
-            else ""
+@measurement("examples", "The comment's examples, for every w that mirrors", keys=2)
+def examples(lab: Lab) -> list[Mirrored]:
+    found = []
+    for abc, w in product(EXAMPLES, [(0, 0), (1, 0), (0, 1)]):
+        row, noise = (
+            row_of(lab, w, *example(*abc)),
+            is_noise(partial(theta_of, lab, w), *example(*abc)),
         )
+        head = (
+            "M({},{},{})".format(*abc),
+            "({},{})".format(*w),
+            row.status if row else "none",
+            noise,
+        )
+        if row and (raw := row.raw) and (real := row.real):
+            sizes = raw.spectral_distance, real.spectral_distance, real.autocovariance_error
+            found.append(Mirrored(*head, *sizes, raw.roots_placed, raw.inside, real.inside))
+        else:
+            found.append(Mirrored(*head))
+    return found
+
+
+@claim(
+    "re-not-equivalent", "Section 4.2", 647,
+    "Dropping the imaginary parts leaves a model with other second moments.",
+)  # fmt: skip
+def re_not_equivalent(lab: Lab) -> Judgement:
+    errors = [form.moments for form in examples(lab)[:6] if form.moments is not None]
+    if not (wrong := [error for error in errors if error > EQUIVALENT]):
+        return Judgement(False, "No form of the two general examples is changed by Re().")
+    return Judgement(
+        True,
+        f"After Re(), {among(len(wrong), len(errors))} mirrored forms of the two general examples"
+        f" have other autocovariances, by {min(wrong):.2g} to {max(wrong):.3g} times their size.",
+        wholly=wrong == errors,
     )
 
 
 @claim(
-    "printed-numbers",
-    "Appendix, examples",
-    "The printed matrices and eigenvalues are what GMR's code returns.",
+    "re-changes-regime", "Section 4.2, and appendix", 649,
+    "For M(2,2,4), dropping the imaginary parts moves a root, and leaves all roots outside.",
+)  # fmt: skip
+def re_changes_regime(lab: Lab) -> Judgement:
+    form = examples(lab)[4]
+    if form.inside is None:
+        return Judgement(False, "The code returns no form for w = (1,0), which splits the pair.")
+    slip = " It is the eigenvalues that are all outside; the roots are their inverses."
+    return Judgement(
+        form.inside != form.inside_real,
+        f"The number of roots inside is {form.inside} before Re() and {form.inside_real} after."
+        + slip * (form.inside_real == 2),
+        as_printed=form.inside_real == 0,
+    )
+
+
+@dataclass(frozen=True)
+class Distance:
+    c: float
+    raw: Annotated[float | None, "raw, ten points"]
+    real: Annotated[float | None, "after Re()"]
+
+
+@measurement(
+    "distance-against-c",
+    "M(4,3,c), both roots mirrored",
+    "The largest relative distance at the comment's ten points, and the spectral distance.",
 )
-def printed_numbers(lab: Lab) -> Judgement:
-    agreement = printed.printed_numbers(lab).column("agreement")
-    same, noise, other = map(agreement.count, (printed.AGREES, printed.NOISE, printed.DIFFERS))
-    return (
-        grade(not other, not noise),
-        (
-            f"{same} numbers agree to the printed digits, up to the signs of C's columns, and"
-            f" {other} do not. Another {noise}, all for M(2,−6,0), are rounding noise: the"
-            " algorithm divides by zero there, and the digits change with the BLAS."
-        ),
+def against_c(lab: Lab) -> list[Distance]:
+    found: list[Distance] = []
+    for c in (100, 10, 1, 0.1, 0.01):
+        model, (row,) = example(4, 3, c), lab.diff(*example(4, 3, c), (0, 0)).rows
+        if not row.form or not row.real:
+            return [*found, Distance(c, None, None)]
+        size = np.linalg.norm(density(*model, TEN_POINTS), axis=(1, 2))
+        raw = np.sqrt(comment_distances(*model, *row.form, TEN_POINTS)) / size
+        found.append(Distance(c, float(raw.max()), row.real.spectral_distance))
+    return found
+
+
+@claim(
+    "c-sets-distance", "Section 4.1.3", 631,
+    "The size of c sets the distance from an all-pass transformation.",
+)  # fmt: skip
+def c_sets_distance(lab: Lab) -> Judgement:
+    found = against_c(lab)
+    if len(raw := [d.raw for d in found if d.raw is not None]) < len(found):
+        return Judgement(False, f"The code returns no form for M(4,3,{found[-1].c}).")
+    steady = all(EQUIVALENT < a < b for a, b in pairwise(raw))
+    return Judgement(
+        steady,
+        f"For M(4,3,c) the relative distance is {raw[0]:.3g} at c = {found[0].c} and {raw[-1]:.3g}"
+        f" at c = {found[-1].c}. It {say(steady, 'grows', 'does not grow')} steadily as c shrinks.",
+    )
+
+
+@dataclass(frozen=True)
+class Exact:
+    theta: Annotated[str, "Θ"]
+    covariance: Annotated[str, "CC'"]
+    holds: Annotated[bool, "same autocovariances, mirrored roots"]
+    error: Annotated[float, "error of the reference"]
+
+
+@measurement("exact", "The right answer for M(4,3,2), in rational arithmetic")
+def exact(lab: Lab) -> list[Exact]:
+    # Equal autocovariances turn into Θ'YΘ = I + Y, with CC' = I + Y⁻¹. No root is computed, so
+    # this is independent of the reference.
+    given, eye = sympy.Matrix(example(4, 3, 2)[0].astype(int)), sympy.eye(2)
+    system = sympy.kronecker_product(given.T, given.T) - sympy.eye(4)
+    covariance = eye + system.LUsolve(eye.reshape(4, 1)).reshape(2, 2).inv()
+    theta = given * covariance.inv()
+    holds = covariance + theta * covariance * theta.T == eye + given * given.T
+    holds &= theta.charpoly() == given.inv().charpoly()
+
+    p = MatrixPolynomial.from_gmr(*example(4, 3, 2))
+    computed, c = mirror(p, p.roots()).to_gmr()
+    targets = [np.array(matrix, dtype=float) for matrix in (theta, covariance)]
+    gaps = np.abs([computed - targets[0], c @ c.T - targets[1]]).max(axis=(1, 2))
+    texts = ["; ".join(" ".join(map(str, r)) for r in m.tolist()) for m in (theta, covariance)]
+    return [Exact(texts[0], texts[1], holds, float(max(gaps / np.abs(targets).max(axis=(1, 2)))))]
+
+
+@claim(
+    "real-answer-exists", "Section 4.2", 642,
+    "With both roots of a pair mirrored, a real and equivalent form exists.",
+)  # fmt: skip
+def real_answer_exists(lab: Lab) -> Judgement:
+    (found,) = exact(lab)
+    if not found.error < ROUNDING:
+        raise ArithmeticError(f"the reference is {found.error:.0e} from the exact answer")
+    return Judgement(
+        found.holds,
+        f"For M(4,3,2), Θ = [{found.theta}] {say(found.holds, 'passes', 'fails')} the check in"
+        " rational"
+        f" arithmetic. The reference is {about(found.error)} from it.",
+    )
+
+
+@dataclass(frozen=True)
+class Joint:
+    models: str
+    forms: Annotated[int, "with complex roots"]
+    theta: Annotated[int, "Θ complex"]
+    c: Annotated[int, "C complex"]
+
+
+@measurement("joint", "All roots mirrored: what comes out complex")
+def joint(lab: Lab) -> list[Joint]:
+    rng, found = np.random.default_rng(SEED), []
+    gaussian = [model for n in (2, 3, 4) for model in rng.normal(size=(30, 2, n, n))]
+    for label, models in {"Gaussian, n = 2 to 4": gaussian, "M(4,3,2)": [example(4, 3, 2)]}.items():
+        results = [lab.diff(theta, c, (0,) * len(c)) for theta, c in models]
+        forms = [form for r in results if r.complex_roots and (form := r.rows[0].form)]
+        theta, c = (
+            sum(bool(np.abs(f[k].imag).max() > EQUIVALENT * np.abs(f[k]).max()) for f in forms)
+            for k in range(2)
+        )
+        found.append(Joint(label, len(forms), theta, c))
+    return found
+
+
+@claim(
+    "joint-still-complex", "Section 4.2", 641,
+    "Even with both roots of a pair mirrored, GMR's Θ and C are in general complex.",
+)  # fmt: skip
+def joint_still_complex(lab: Lab) -> Judgement:
+    found, own = joint(lab)
+    if not found.forms or not own.forms:
+        return Judgement(False, "The code returns no form with both roots of a pair mirrored.")
+    return Judgement(
+        found.c + found.theta > 0,
+        f"C is complex for {among(found.c, found.forms)} random models with complex roots, and Θ"
+        f" for {among(found.theta, found.forms)}. In the comment's own example C is"
+        f" {say(own.c, 'complex', 'real')} and Θ is {say(own.theta, 'complex', 'real')}.",
+        wholly=found.c == found.theta == found.forms,
     )

@@ -1,215 +1,204 @@
-"""Claims of the introduction and of the section on GMR's procedure."""
+"""Section 2: how GMR's three functions behave."""
 
-from pyaudit.claims.claim import ROUNDING, Judgement, claim, grade, say
-from pyaudit.measurements import frequency, mathematics, printed, procedure
-from pyaudit.measurements.examples import example_diffs
-from pyaudit.measurements.lab import Lab
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+from scipy.linalg import svd
+
+from gmr_r import GMR, Outcome
+from pyaudit.claims.claim import Judgement, about, among, claim, say
+from pyaudit.claims.constructions import from_unitary
+from pyaudit.claims.lab import ROUNDING, SEED, Lab, is_noise, measurement, need
+from pyaudit.diff.engine import SPLIT
+from pyaudit.sweep.families import example
+from reference.arrays import Array
 
 
-@claim(
-    "complex-roots",
-    "Section 1",
-    "With complex roots, GMR's mirrored forms are not equivalent to the model.",
+@dataclass(frozen=True)
+class Basis:
+    vectors: str
+    defect: Annotated[float | None, "distance from unitary"]
+    of_svd: Annotated[float, "the same for the SVD"]
+    noise: bool
+
+
+@measurement(
+    "bases",
+    "The code's basis for some vectors",
+    "The largest entry of KK* − I, and for several vectors its median. Empty if no basis is built.",
 )
-def complex_roots(lab: Lab) -> Judgement:
-    totals = frequency.by_roots(lab)
-    frequency.by_size(lab)
-    (right, models), (real_right, real) = (
-        [sum(totals.column(name, roots=roots)) for name in ("right", "models")]
-        for roots in ("complex", "real")
-    )
-    return (
-        grade(right < models, right == 0),
-        (
-            f"Of {models} random models with complex roots, {right} are mirrored correctly. Of"
-            f" {real} with real roots only, {real_right} are."
-        ),
-    )
+def bases(lab: Lab) -> list[Basis]:
+    lab.used(lab.gmr.source.names.basis)
+
+    def defect(vectors: Array) -> float | None:
+        built = [lab.gmr.basis(vector).evidence().value for vector in vectors]
+        if any(np.shape(k) != (vectors.shape[1],) * 2 for k in built):
+            return None
+        return float(np.median([from_unitary(k) for k in built]))
+
+    real = np.random.default_rng(SEED).normal(size=(21, 3))
+    families = {
+        "(1, i)": np.array([[1, 1j]]),
+        "(1, 2i)": np.array([[1, 2j]]),
+        "real, Gaussian": real,
+        "the same, with the first entry times 1e-9": real * [1e-9, 1, 1],
+    }
+    return [
+        Basis(label, defect(z), from_unitary(svd(z[0][:, None])[0]), is_noise(defect, z))
+        for label, z in families.items()
+    ]
 
 
 @claim(
-    "scalar-ma2",
-    "Section 1",
-    "The scalar MA(2) example has three all-pass factors, and so four representations.",
-)
-def scalar_ma2(lab: Lab) -> Judgement:
-    table = mathematics.scalar_example(lab)
-    worst = max(
-        max(table.column(name))
-        for name in ("distance from all-pass", "distance from Θ·g", "autocovariance error")
-    )
-    count = table.column("representations")[0]
-    return (
-        grade(worst < ROUNDING and count == 4),
-        (
-            f"The reference finds {count} representations. They match the printed factors to"
-            f" {worst:.0e}."
-        ),
-    )
-
-
-@claim(
-    "cost",
-    "Section 1, with footnotes",
-    "2^32 starts take 136 years; 7 variables and 4 lags need 268,435,456 rows and 60 GB.",
-)
-def cost(lab: Lab) -> Judgement:
-    table = printed.costs(lab)
-    years, rows, gigabytes, _ = table.column("regenerated")
-    return (
-        grade(set(table.column("agreement")) == {printed.AGREES}),
-        (
-            f"The arithmetic gives {years:.1f} years, {rows:,} rows and {gigabytes:.1f} GB. The"
-            " counts are upper bounds, reached when all roots are real."
-        ),
-    )
-
-
-@claim(
-    "pairs-reduce-count",
-    "Section 1, footnote",
-    "Keeping conjugate pairs together reduces the number of representations.",
-)
-def pairs_reduce_count(lab: Lab) -> Judgement:
-    table = mathematics.counts(lab)
-    halved = all(r["real representations"] << r["complex pairs"] == r["2^(nq)"] for r in table.rows)
-    row = table.row(7, 4)
-    return (
-        grade(halved and any(table.column("complex pairs"))),
-        (
-            f"A random model with n = 7 and q = 4 has {row['complex pairs']} pairs and "
-            f"{row['real representations']:,} real representations, for {row['2^(nq)']:,} choices."
-        ),
-    )
-
-
-@claim(
-    "companion",
-    "Section 1, footnote",
-    "The companion matrix's eigenvalues are the inverses of the roots.",
-)
-def companion(lab: Lab) -> Judgement:
-    row = mathematics.formulas(lab).row("companion eigenvalues")
-    return (
-        grade(row["after it"] == 0, row["holds as printed"]),
-        (
-            f"In exact arithmetic, det(z^q Θ(1/z)) {say(row['after it'] == 0)} equal the"
-            " characteristic polynomial. The footnote's det Θ(z^q/z), with z^q inside the"
-            f" argument, {say(row['holds as printed'])}."
-        ),
-    )
-
-
-@claim(
-    "zero-length",
-    "Section 2",
+    "zero-length", "Section 2", 229,
     "GMR's basis squares complex entries without conjugating, so (1, i) gets length zero.",
-)
+)  # fmt: skip
 def zero_length(lab: Lab) -> Judgement:
-    table = procedure.bases(lab)
-    isotropic, defect = table.row("(1, i)"), table.row("(1, 2i)")["distance from unitary"]
-    return (
-        grade(not isotropic["basis built"] and defect > ROUNDING),
-        (
-            f"For (1, i) it {say(isotropic['basis built'])} build a basis. For (1, 2i) the basis is"
-            f" {defect:.2g} from unitary."
-        ),
+    isotropic, other, *_ = bases(lab)
+    built = (
+        "none either" if other.defect is None else f"one that is {other.defect:.2g} from unitary"
+    )
+    return Judgement(
+        isotropic.defect is None and other.defect is not None and other.defect > ROUNDING,
+        f"For (1, i) the code builds {say(isotropic.defect is None, 'no', 'a')} basis, and for"
+        f" (1, 2i) {built}.",
     )
 
 
 @claim(
-    "multiplicity",
-    "Section 2",
-    "Repeated eigenvalues get no treatment of their own, which is a minor problem.",
-)
-def multiplicity(lab: Lab) -> Judgement:
-    table = procedure.real_root_failures(lab)
-    repeated, simple = (table.column("fails", repeated_root=flag) for flag in (True, False))
-    return (
-        grade(any(repeated) or any(simple), any(repeated)),
-        (
-            f"The code fails on {sum(repeated)} of {len(repeated)} matrices with a repeated root."
-            f" It also fails on {sum(simple)} of {len(simple)} special ones with simple real roots,"
-            " which the comment does not mention."
-        ),
+    "svd-more-stable", "Section 3, footnote", 329,
+    "An SVD gives a better conditioned basis than GMR's orthogonalisation.",
+)  # fmt: skip
+def svd_more_stable(lab: Lab) -> Judgement:
+    *_, usual, steep = bases(lab)
+    if usual.defect is None or steep.defect is None:
+        return Judgement(True, "The code builds no basis for some real vectors, and an SVD does.")
+    return Judgement(
+        steep.defect > ROUNDING > steep.of_svd,
+        f"For real vectors the code's basis is {about(usual.defect)} from orthogonal, and with a"
+        f" small first entry {about(steep.defect)}. The SVD's is then {about(steep.of_svd)} from"
+        " it.",
     )
 
 
-@claim("meaning-of-w", "Section 2", "A 1 in w keeps a root, and any other value mirrors it.")
+def _same(a: Outcome, b: Outcome) -> bool:
+    if a.evidence().error or b.evidence().error:
+        return a.error == b.error
+    return all(np.array_equal(a.value[key], b.value[key], equal_nan=True) for key in a.value)
+
+
+@dataclass(frozen=True)
+class Entry:
+    w: str
+    keeps: Annotated[bool, "returns the given form"]
+    mirrors: Annotated[bool, "acts as w = (0,0)"]
+
+
+@measurement("conventions", "What w means, for M(4,3,2)")
+def entries(lab: Lab) -> list[Entry]:
+    lab.used(lab.gmr.source.names.form)
+    theta, c = example(4, 3, 2)
+    given, zeros = Outcome({"Theta": theta, "C": c}), lab.gmr.form(theta, c, [0, 0])
+    choices = {"(1,1)": [1.0, 1], "(-1,2)": [-1.0, 2], "(5,0.3)": [5, 0.3]}
+    found = {label: lab.gmr.form(theta, c, w) for label, w in choices.items()}
+    return [Entry(w, _same(form, given), _same(form, zeros)) for w, form in found.items()]
+
+
+@claim("meaning-of-w", "Section 2", 248, "A 1 in w keeps a root, and any other value mirrors it.")
 def meaning_of_w(lab: Lab) -> Judgement:
-    holds = procedure.conventions(lab).column("holds")[:3]
-    return (
-        grade(all(holds)),
-        (
-            f"{sum(holds)} of {len(holds)} probes behave so. The comment's next sentence calls w an"
-            " eigenvector, which is a slip: the eigenvector is computed inside the function."
-        ),
+    ones, *others = entries(lab)
+    alike = all(other.mirrors and not other.keeps for other in others)
+    return Judgement(
+        ones.keeps and alike,
+        f"w = (1,1) {say(ones.keeps, 'returns', 'changes')} the given form, and other values"
+        f" {say(alike, 'mirror', 'do not mirror')} as 0 does.",
     )
 
 
+@claim("w-is-the-eigenvector", "Section 2", 250, "The basis is built from w, an eigenvector.")
+def w_is_the_eigenvector(lab: Lab) -> Judgement:
+    ignored = all(other.mirrors for other in entries(lab)[1:])
+    theta, c = example(4, 3, 2)
+    names = lab.gmr.source.names
+    outcome, calls = lab.gmr.trace(names.form, [theta, c, np.zeros(2)], [lab.used(names.basis)])
+    outcome.result()
+    # Of this model, only an eigenvector is complex.
+    given = calls[0]["arguments"] == "complex"
+    return Judgement(
+        given,
+        f"The basis {say(given, 'is', 'is not')} built from a complex eigenvector. The values in w"
+        f" {say(ignored, 'do not enter it, so the letter w is a slip', 'do change the result')}.",
+        as_printed=not ignored,
+    )
+
+
+@dataclass(frozen=True)
+class Splits:
+    n: int
+    choices: int
+    forms: Annotated[int, "forms returned"]
+    split: Annotated[int, "of them with a split pair"]
+
+
+@measurement("splits", "The forms of models with one complex pair")
+def splits(lab: Lab) -> list[Splits]:
+    found = []
+    for n in (2, 3, 4):
+        theta = np.pad(example(4, 3, 2)[0], (0, n - 2)) + np.diag([0, 0, 0.4, -3][:n])
+        rows = lab.diff(theta, np.eye(n) + np.tri(n).T / 3).rows
+        placed = [row.answer for row in rows if row.raw and row.raw.roots_placed]
+        found.append(Splits(n, 2**n, sum(bool(row.form) for row in rows), placed.count(SPLIT)))
+    return found
+
+
 @claim(
-    "pairs-split",
-    "Section 2",
+    "pairs-split", "Section 2", 259,
     "compute.all.forms runs all 2^n choices, and so mirrors the members of a pair separately.",
-)
+)  # fmt: skip
 def pairs_split(lab: Lab) -> Judgement:
-    holds = procedure.conventions(lab).column("holds")[3:]
-    return (
-        grade(all(holds)),
-        (
-            f"It returns one form for each w, split pairs included, in {sum(holds)} of {len(holds)}"
-            " models with a pair."
-        ),
+    found = splits(lab)
+    choices, forms, split = map(
+        sum, zip(*((s.choices, s.forms, s.split) for s in found), strict=True)
+    )
+    return Judgement(
+        split > 0,
+        f"For {len(found)} models with a pair, it returns a form for {among(forms, choices)}"
+        " choices"
+        f" of w. In {split or 'none'} of these the pair is split.",
+        wholly=forms == choices,
     )
 
 
-@claim(
-    "split-is-complex",
-    "Section 2, footnote",
-    "Mirroring one root of a pair gives complex coefficients, whatever the method.",
+@dataclass(frozen=True)
+class Listings:
+    models: int
+    identical: int
+
+
+@measurement(
+    "listings", "The comment's two listings", "Identical: the same error, or the same bits."
 )
-def split_is_complex(lab: Lab) -> Judgement:
-    identity = mathematics.formulas(lab).row("split pair")["holds as printed"]
-    row = example_diffs(lab).row("M(4,3,2)", "(1,0)", "raw")
-    return (
-        grade(identity),
-        (
-            f"The determinant's middle coefficient {say(identity)} have the imaginary part (r −"
-            " 1/r) sin φ, which vanishes only for real roots and on the circle. For M(4,3,2),"
-            f" GMR's Θ has one of {row['Im Θ'] or 0:.3g}."
-        ),
-    )
+def listings(lab: Lab) -> list[Listings]:
+    comment = need(lab.comment, "the comment's LaTeX source, as --gmr-source or --comment")
+    original, renamed = (GMR(lab.gmr.session, s) for s in (comment, need(comment.renamed(), "")))
+    rng = np.random.default_rng(SEED)
+    models = [example(a, b, c) for a, b, c in product((0, 1, 2), (1, -6), (0, 2))]
+    models += [tuple(rng.normal(size=(2, n, n))) for n in (1, 2, 3) for _ in range(10)]
+    original.all_forms(*models[-1]).result()  # or two codes that never run would be identical
+    same = sum(_same(original.all_forms(*model), renamed.all_forms(*model)) for model in models)
+    return [Listings(len(models), same)]
 
 
 @claim(
-    "slips-not-enough",
-    "Section 2, and 4.2",
-    "Fixing the basis and keeping pairs together would still not give real, equivalent forms.",
-)
-def slips_not_enough(lab: Lab) -> Judgement:
-    table = procedure.ladder(lab)
-    fixed, rotated = table.row("and pairs together"), table.row("and the rotation to real")
-    return (
-        grade(fixed["complex"] and fixed["wrong after Re()"], not rotated["wrong after Re()"]),
-        (
-            f"With both fixes, {fixed['not all-pass']} of {fixed['forms']} forms fail to be"
-            f" all-pass, but {fixed['complex']} are complex and {fixed['wrong after Re()']} are"
-            f" wrong after Re(). With a final rotation, {rotated['wrong after Re()']} are wrong."
-        ),
-    )
-
-
-@claim(
-    "renamed-listing",
-    "Appendix, first listing",
+    "renamed-listing", "Appendix, first listing", 813,
     "The renamed and commented listing behaves as GMR's original one.",
-)
+)  # fmt: skip
 def renamed_listing(lab: Lab) -> Judgement:
-    (row,) = procedure.listings(lab).rows
-    return (
-        grade(row["identical"] == row["models"]),
-        (
-            f"The two give the same bits, or the same error, for {row['identical']} of"
-            f" {row['models']} models."
-        ),
+    (found,) = listings(lab)
+    return Judgement(
+        found.identical == found.models,
+        f"The two give the same bits, or the same error, for"
+        f" {among(found.identical, found.models)} models.",
     )

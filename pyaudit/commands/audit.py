@@ -2,11 +2,12 @@
 
 from dataclasses import asdict, astuple
 from pathlib import Path
+from textwrap import fill
 
-from pyaudit.audit import Sources, auditing
+from pyaudit.audit import Audit, Sources, auditing
 from pyaudit.errors import InputError
-from pyaudit.findings import tally
-from pyaudit.outputs.files import MANIFEST, protect, to_json, write_folder
+from pyaudit.findings import findings, label, which_copy
+from pyaudit.outputs.files import protect_folder, to_json, write_folder
 from pyaudit.outputs.terminal import print_table, say
 from pyaudit.outputs.text import provenance
 from pyaudit.regression import Baseline, default_baseline
@@ -16,16 +17,22 @@ from pyaudit.table import Table
 SHOWN_REGRESSIONS = 60
 
 
+def _say_inputs(audit: Audit) -> None:
+    say(f"{provenance(audit.source)} {which_copy(audit)}")
+    for line in audit.sample.lines() if audit.sample else ():
+        say(line)
+
+
 def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
     if as_baseline and not sources.gmr:
         raise InputError("a baseline is made from GMR's original code; give --gmr-source")
-    protect([out / MANIFEST], astuple(sources))
+    protect_folder(out, astuple(sources))
     with auditing(sources, default_baseline() / "studies") as audit:
-        outputs = report_files(audit)
-    failures = [verdict for verdict in audit.verdicts if verdict.failed]
+        outputs, answers = report_files(audit), findings(audit)
+    failures = [v.evidence for v in audit.verdicts if v.failed] + list(audit.broken.values())
     if as_baseline:
         if failures:
-            raise InputError(f"no baseline was written. {failures[0].id}: {failures[0].evidence}")
+            raise InputError(f"no baseline was written. {failures[0]}")
         compared = {f"tables/{name}.csv" for name in audit.lab.tables}
         kept = compared | {"claims.json", "environment.json", "figures/spectral-densities.png"}
         outputs = {name: output for name, output in outputs.items() if name in kept}
@@ -33,14 +40,13 @@ def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
     if as_json:
         print(to_json(claims_document(audit)), end="")
     else:
-        say(provenance(audit.source))
-        rows = [
-            {"claim": v.id, "where": v.where, "verdict": v.verdict}
-            for v in audit.verdicts
-            if v.verdict != "not-run"
-        ]
+        _say_inputs(audit)
+        ran = [v for v in audit.verdicts if v.verdict != "not-run"]
+        rows = [{"claim": v.id, "where": v.where, "verdict": label(v)} for v in ran]
         print_table(Table("verdicts", "Verdicts", rows))
-        say(f"\n{tally(audit)}")
+        for found in answers:
+            say(f"\n{found.question}\n{fill(found.answer, 100)}")
+        say()
         reasons = [verdict.evidence for verdict in audit.verdicts if verdict.verdict == "not-run"]
         for reason in dict.fromkeys(reasons):
             say(f"Not run ({reasons.count(reason)}): {reason}")
@@ -57,21 +63,27 @@ def check(sources: Sources, folder: Path | None, as_json: bool) -> int:
             "the baseline and this run have no claim in common, so nothing was checked"
         )
     if as_json:
-        print(to_json({"source": audit.source, **asdict(result)}), end="")
+        data = audit.sample and audit.sample.document()
+        print(to_json({"source": audit.source, "data": data, **asdict(result)}), end="")
         return int(bool(result.regressions))
-    say(provenance(audit.source))
+    _say_inputs(audit)
     for regression in result.regressions[:SHOWN_REGRESSIONS]:
         say(f"REGRESSION {regression}")
     if len(result.regressions) > SHOWN_REGRESSIONS:
         say(f"... and {len(result.regressions) - SHOWN_REGRESSIONS} more; --json lists all.")
+    if baseline.older:
+        say(
+            "This baseline is from release 0.1, and claims and tables have changed since. To renew"
+            " it: pyaudit run --as-baseline --out FOLDER --gmr-source FILE"
+        )
     skipped = {
         "Claims not run": result.not_run,
         "Claims with no baseline": result.no_baseline,
         "Tables not run": result.tables_not_run,
     }
-    for label, names in skipped.items():
+    for what, names in skipped.items():
         if names:
-            say(f"{label}, and so not passed: {', '.join(names)}")
+            say(f"{what}, and so not passed: {', '.join(names)}")
     say(
         f"{len(result.passed)} claims match the baseline, {len(result.not_run)} were not run;"
         f" {result.cells} cells compared, {len(result.regressions)} regressions."

@@ -1,1 +1,1 @@
-"""The audit's measurements. Each is a function from the `Lab` to a table, and gives no verdict."""
+"""Released import paths. Each measurement lives beside its claim, in `pyaudit.claims`."""

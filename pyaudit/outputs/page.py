@@ -1,9 +1,10 @@
 """A report, as Markdown and as one self-contained HTML page, with its tables and figures."""
 
 import base64
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -14,6 +15,26 @@ from pyaudit.outputs.text import markdown, printable
 from pyaudit.table import Table
 
 
+class Finding(NamedTuple):
+    question: str
+    answer: str
+    links: list[tuple[str, str]]
+    """Each a text, and the id of an entry or the anchor of a section."""
+
+
+class Entry(NamedTuple):
+    """A claim with its verdict. Its evidence and tables fold under it."""
+
+    id: str
+    label: str
+    statement: str
+    evidence: str
+    where: str
+    elsewhere: list[str]
+    """Its tables that stand under an earlier entry."""
+    tables: list[Table]
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
@@ -22,19 +43,30 @@ class Section:
     tables: Sequence[Table] = ()
     folded: bool = False
     """Whether the page shows only the tables' titles until the reader opens one."""
+    entries: Sequence[Entry] = ()
+
+    @property
+    def anchor(self) -> str:
+        """As Markdown viewers make it."""
+        return re.sub(r"[^\w -]", "", self.title.lower()).replace(" ", "-")
 
 
 @dataclass(frozen=True)
 class Page:
     title: str
     provenance: str
-    findings: list[str]
+    findings: Sequence[Finding | str]
     sections: list[Section]
-    claims: list[dict[str, Any]] = field(default_factory=list)
+    remark: str = ""
+    """More on the code that ran."""
 
 
 def page_files(page: Page) -> dict[str, Output]:
-    every = [table for section in page.sections for table in section.tables]
+    holders: list[Section | Entry] = [
+        *page.sections,
+        *(e for s in page.sections for e in s.entries),
+    ]
+    every = [table for holder in holders for table in holder.tables]
     outputs = tables.table_files(every, page.provenance)
     for picture in (picture for section in page.sections for picture in section.pictures):
         outputs[f"figures/{picture.id}.png"] = Output(picture.png, picture.caption)

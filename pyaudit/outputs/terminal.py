@@ -17,7 +17,7 @@ from pyaudit.table import Table
 
 _COLOURS = {
     "confirmed": "green", "equivalent": "green", "qualified": "yellow", "not-run": "dim",
-    "contradicted": "red", "not-equivalent": "red", "error": "red",
+    "contradicted": "red", "not-equivalent": "red", "error": "red", "misprint": "blue",
 }  # fmt: skip
 
 

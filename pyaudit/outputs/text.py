@@ -15,6 +15,7 @@ _LATEX = {
     "\\": r"\textbackslash{}", "~": r"$\sim$", "^": r"\textasciicircum{}", "−": "$-$", "–": "--",
     "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$", "≠": r"$\ne$", "≈": r"$\approx$",
     "·": r"$\cdot$", "…": r"\dots{}", "²": "$^2$", "³": "$^3$", "₀": "$_0$", "₁": "$_1$",
+    "₂": "$_2$", "₃": "$_3$", "Σ": r"$\Sigma$", "“": "``", "”": "''", "π": r"$\pi$",
     "Θ": r"$\Theta$", "Φ": r"$\Phi$", "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$",
     "δ": r"$\delta$", "ε": r"$\varepsilon$", "λ": r"$\lambda$", "φ": r"$\phi$",
     "ᾱ": r"$\bar\alpha$",
@@ -32,7 +33,9 @@ def printable(text: str) -> str:
 def show(value: Any, digits: int | None = 4) -> str:
     """A cell as text, with every digit if ``digits`` is None. A tilde marks rounding noise."""
     if isinstance(value, Noise):
-        return "" if value.value is None else "~" + show(value.value, digits and min(digits, 7))
+        return "~" + show(value.value, digits and min(digits, 7))
+    if isinstance(value, tuple):
+        return ", ".join(show(item, digits or 7) for item in value)
     if value is None or isinstance(value, str):
         return printable(value or "")
     if not isinstance(value, numbers.Number) or isinstance(value, bool):

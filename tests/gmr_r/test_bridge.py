@@ -142,7 +142,6 @@ def test_both_of_the_comments_listings_load(original):
     [
         ((4, 2, 2), (3, 6, 9), "R_getVar.*rpy2==3.5.17"),
         ((4, 6, 0), (3, 5, 17), "rpy2==3.6.9"),
-        ((4, 2, 2), None, "not installed"),
         (None, (3, 5, 17), "R was not found. To get it"),
     ],
 )

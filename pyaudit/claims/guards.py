@@ -1,0 +1,279 @@
+"""Section 5.2: GMR's likelihood, run unchanged. Its guards, and what reaches it."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Any
+
+import numpy as np
+
+from gmr_r import GMR, BrokenRunError
+from pyaudit.claims.application import gmr_arguments
+from pyaudit.claims.claim import Judgement, claim, say
+from pyaudit.claims.lab import ROUNDING, SEED, Lab, measurement, remembered
+from pyaudit.claims.script import (
+    DENSITY,
+    FILTER,
+    FORMS,
+    IDENTITY,
+    LOGLIK,
+    ML,
+    TERMS,
+    find,
+    lines,
+    require_script,
+)  # fmt: skip
+from pyaudit.outputs.text import show_matrix
+from reference.arrays import Array
+from reference.estimation.designs import designs
+
+TRUTH = designs()["complex pair inside"]
+SAMPLE = TRUTH.simulate(60, np.random.default_rng(SEED))
+SWITCH = "indic.solve.C"
+
+
+def _model(c: Array, lags: int = 1) -> dict[str, Any]:
+    zeros = {"Phi": np.zeros((2, 2, 1)), "Mu": np.zeros(2), "Theta": np.zeros((2, 2, lags))}
+    return zeros | {"C": c, "distri": {"type": np.array(["gaussian"] * 2)}}
+
+
+@dataclass(frozen=True)
+class Lags:
+    q: int
+    filtered: Annotated[bool, "returns shocks"]
+    says: str
+
+
+@measurement("lags", "The script's filter, with one MA lag and with two")
+def lags(lab: Lab) -> list[Lags]:
+    require_script(lab, "Matrix")
+    lab.gmr.assign(SWITCH, 0)
+    one, two = (lab.gmr.call(FILTER, SAMPLE, _model(np.eye(2), q)).evidence() for q in (1, 2))
+    said = two.error or " ".join(two.printed)
+    return [Lags(1, isinstance(one.result(), dict), ""), Lags(2, isinstance(two.value, dict), said)]
+
+
+@claim("one-lag-only", "Section 1", 162, "GMR's code works for q = 1 only, and says so.")
+def one_lag_only(lab: Lab) -> Judgement:
+    one, two = lags(lab)
+    if not one.filtered:
+        raise BrokenRunError(f"{FILTER} returns no shocks even for one lag")
+    return Judgement(
+        not two.filtered,
+        f"Given two MA lags, {FILTER} returns {say(two.filtered, 'the', 'no')} shocks, and"
+        f" {say('q>1' in two.says, 'says', 'does not say')} that q > 1 is not implemented.",
+        wholly="q>1" in two.says,
+    )
+
+
+@dataclass(frozen=True)
+class Guard:
+    case: str
+    c: Annotated[str, "C"]
+    switch: Annotated[int, SWITCH]
+    in_filter: Annotated[bool, "identity in the filter"]
+    in_density: Annotated[bool, "identity in g"]
+    value: Annotated[float, "log density by g"]
+    right_value: float
+
+
+@measurement(
+    "guards",
+    "The script's guards, triggered",
+    "The Gaussian log density at the point (1, 2). Every C here is real.",
+    digits=7,
+)
+def guards(lab: Lab) -> list[Guard]:
+    require_script(lab, "Matrix")
+    x, found = np.array([1.0, 2]), []
+
+    def probe(case: str, c: Array, switch: int) -> None:
+        lab.gmr.assign(SWITCH, switch)
+        filtered = lab.gmr.call(FILTER, np.tile(x, (3, 1)), _model(c)).result()
+        value = lab.gmr.call(DENSITY, x[None], _model(c)).result().item()
+        right, with_identity = (
+            float(-np.log(2 * np.pi) - eta @ eta / 2 - np.linalg.slogdet(c)[1])
+            for eta in (np.linalg.solve(c, x), x)
+        )
+        replaced = np.array_equal(filtered["ETA.est"], filtered["EPS.est"])
+        both = replaced, abs(value - with_identity) < ROUNDING
+        found.append(Guard(case, show_matrix(c), switch, *both, value, right))
+
+    probe("ordinary", np.array([[2.0, 1], [0, 1]]), 1)
+    probe("eigenvalues 1e15 apart", np.diag([1e6, 1e-9]), 1)
+    probe("rotation", np.array([[0.0, -2], [2, 0]]), 1)
+    probe("rotation, switch off", np.array([[0.0, -2], [2, 0]]), 0)
+    probe("one small eigenvalue", np.diag([1, 1e-11]), 0)
+    probe("two small eigenvalues", np.diag([1e-11, 1e-11]), 0)
+    return found
+
+
+@claim(
+    "identity-for-c", "Section 5.2", 706,
+    "The identity replaces C when its eigenvalues are far apart, or its imaginary part is large.",
+)  # fmt: skip
+def identity_for_c(lab: Lab) -> Judgement:
+    _, apart, rotation, off, *_ = guards(lab)
+    real = (
+        " It also makes it for the real C = [0 −2; 2 0]: the second test looks at the imaginary"
+        " part of C's eigenvalues, and not of C."
+    )
+    switch = f" The global {SWITCH}, which a driver script sets, can turn the tests off."
+    return Judgement(
+        apart.in_filter,
+        f"{FILTER} has the substitution on {lines(find(lab, FILTER, IDENTITY))}, and"
+        f" {say(apart.in_filter, 'makes', 'does not make')} it for eigenvalues far apart."
+        + real * rotation.in_filter
+        + switch * (rotation.in_filter and not off.in_filter),
+        wholly=not rotation.in_filter,
+    )
+
+
+@dataclass(frozen=True)
+class Use:
+    result: Annotated[str, "the filter's result that is doubled"]
+    matters: Annotated[bool, "the likelihood changes"]
+
+
+@measurement("filter-results", "Which of the filter's results the likelihood uses")
+def uses(lab: Lab) -> list[Use]:
+    require_script(lab, "Matrix")
+    copy, probes = GMR(lab.gmr.session, lab.gmr.source), lab.ours("probes.R")
+    copy.assign(SWITCH, 1)
+    arguments = *gmr_arguments(TRUTH), SAMPLE
+    before, found = copy.call(LOGLIK, *arguments).result(), []
+    probes.borrow("published", copy, FILTER)
+    copy.borrow(FILTER, probes, "spoiled_filter")
+    for name in ("ETA.est", "EPS.est"):
+        probes.assign("spoiled", name)
+        found.append(Use(name, bool(copy.call(LOGLIK, *arguments).result() != before)))
+    if not any(use.matters for use in found):
+        raise BrokenRunError("spoiling the filter's results does not change the likelihood")
+    return found
+
+
+@claim(
+    "identity-at-the-core", "Section 5.2", 702,
+    "The identity in the filter estim.struct.shocks is at the core of every likelihood evaluation.",
+)  # fmt: skip
+def identity_at_the_core(lab: Lab) -> Judgement:
+    shocks, rotation = uses(lab)[0], guards(lab)[2]
+    direct = rotation.in_filter and shocks.matters
+    return Judgement(
+        direct or rotation.in_density,
+        f"The filter's C enters only the shocks that it returns, and the likelihood"
+        f" {say(shocks.matters, 'uses', 'does not use')} those. The function g makes"
+        f" {say(rotation.in_density, 'the same', 'no such')} substitution: for C = [{rotation.c}]"
+        f" its log density is {rotation.value:.3f},"
+        f" where {rotation.right_value:.3f} is right.",
+        wholly=direct,
+    )
+
+
+@claim(
+    "identity-condition", "Section 5.2", 738,
+    "The density g sets C to the identity if one of the two conditions is not satisfied.",
+)  # fmt: skip
+def identity_condition(lab: Lab) -> Judgement:
+    neither, first, second, *_ = guards(lab)
+    either = first.in_density and second.in_density
+    return Judgement(
+        either or neither.in_density,
+        f"It uses {say(neither.in_density, 'the identity', 'C')} when neither is satisfied, and"
+        f" {say(either, 'the identity', 'not always the identity')} when one is.",
+        as_printed=neither.in_density,
+    )
+
+
+@claim(
+    "density-sentinel", "Section 5.2", 739,
+    "The log density is −100000 for a nearly singular C, whose eigenvalues have a small sum.",
+)  # fmt: skip
+def density_sentinel(lab: Lab) -> Judgement:
+    one, both = (guard.value == -100000 for guard in guards(lab)[4:])
+    return Judgement(
+        both,
+        f"The function g returns {say(both, 'that', 'another')} value for diag(1e-11, 1e-11), and"
+        f" {say(one, 'that', 'another')} value for diag(1, 1e-11)."
+        + " So one small eigenvalue suffices, and not only a small sum."
+        * one,
+        as_printed=not one,
+    )
+
+
+@dataclass(frozen=True)
+class Traffic:
+    switch: Annotated[int, SWITCH]
+    function: str
+    calls: int
+    given: Annotated[int, "given a complex value"]
+    returned: Annotated[int, "returned one"]
+
+
+@measurement(
+    "trace",
+    "Where complex values travel",
+    "Short runs of the ML stage, from a model with a complex pair, on simulated data.",
+    keys=2,
+    unchecked=("calls",),
+)
+def traffic(lab: Lab) -> list[Traffic]:
+    require_script(lab, "Matrix", "optimx")
+    watched, traces = [FORMS, LOGLIK, FILTER, DENSITY], []
+    for switch in (0, 1):
+        lab.gmr.assign(SWITCH, switch)
+        outcome, calls = lab.gmr.trace(ML, ml_arguments((0, 1, 1), (0, 1, 1)), watched)
+        outcome.result()
+        traces.append(calls)
+    found = []
+    for switch, name in product((0, 1), watched):
+        own = [call for call in traces[switch] if call["function"] == name]
+        given, returned = (sum(c[key] == "complex" for c in own) for key in ("arguments", "result"))
+        found.append(Traffic(switch, name, len(own), given, returned))
+    return found
+
+
+def ml_arguments(first: tuple[int, int, int], restarts: tuple[int, int, int]) -> dict[str, Any]:
+    """With the limits for nlminb and Nelder–Mead, and the number of loops, in each pass."""
+    names = "MAXIT.nlminb", "MAXIT.NlMd", "nb.loops"
+    limits = zip([*names, *(f"{name}.BM" for name in names)], first + restarts, strict=True)
+    start, model = gmr_arguments(TRUTH)
+    switches = {"indic.Blaschke": 1, "indic.print": 0, "indic.compute.cov.mat": 0}
+    return {"param.ini": start, "Model": model, "V": SAMPLE, **dict(limits), **switches}
+
+
+@remembered
+def takes_complex(lab: Lab) -> bool:
+    """Whether the likelihood runs on complex parameters. This also shows that a trace sees them."""
+    start, model = gmr_arguments(TRUTH)
+    outcome, calls = lab.gmr.trace(LOGLIK, [start + 0.01j, model, SAMPLE], [TERMS])
+    if [call["arguments"] for call in calls] != ["complex"]:
+        raise BrokenRunError("the trace misses a planted complex value")
+    return outcome.evidence().error is None
+
+
+@claim(
+    "complex-in-likelihood", "Section 5.2", 717,
+    "Unless C is replaced, the likelihood is evaluated with complex Θ and C.",
+)  # fmt: skip
+def complex_in_likelihood(lab: Lab) -> Judgement:
+    found = traffic(lab)
+    mirrored = any(t.returned for t in found if t.function == FORMS)
+    reached = any(t.given + t.returned for t in found if t.function != FORMS)
+    return Judgement(
+        reached,
+        f"In runs with the guards off and on, the mirroring returns"
+        f" {say(mirrored, 'complex', 'real')} forms, and"
+        f" {say(reached, 'a', 'no')} complex value enters or leaves the likelihood, the filter"
+        " or the density. Handed complex parameters directly, the likelihood"
+        f" {say(takes_complex(lab), 'returns a value', 'stops with an error')}.",
+    )
+
+
+@claim(
+    "every-evaluation", "Section 5.2", 728,
+    "Every likelihood evaluation runs the Schur filter and the density g.",
+)  # fmt: skip
+def every_evaluation(lab: Lab) -> Judgement:
+    _, evaluations, *inner = traffic(lab)[:4]
+    each = all(t.calls == evaluations.calls > 0 for t in inner[:2])
+    return Judgement(each, f"In a traced run, {say(each, 'both', 'not both')} ran once for each.")

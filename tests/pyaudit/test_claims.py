@@ -1,0 +1,174 @@
+"""Each verdict follows the code under test, and a run that broke gives none."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gmr_r import GMR, R_FOLDER, Session, Source, load_source
+from pyaudit.claims import REGISTRY, examples, script
+from pyaudit.claims.lab import Lab, is_noise
+from pyaudit.findings import label
+from pyaudit.regression import Baseline, default_baseline
+from reference import MatrixPolynomial, mirroring
+
+TOY = (Path(__file__).parent / "toy_script.R").read_text()
+REPAIR = (R_FOLDER / "repair.R").read_text()
+CLAIMS = {claim.id: claim for claim in REGISTRY}
+ON_THE_SCRIPT = [
+    claim.id
+    for claim in REGISTRY
+    if claim.judge.__module__.rpartition(".")[2] in ("script", "guards", "stages")
+]
+
+
+@pytest.fixture
+def judge(session, gmr_named_replica):
+    """Some claims' verdicts on the replica under GMR's names, followed by further code."""
+
+    def run(code, *names, within=session):
+        lab = Lab(GMR(within, Source("original", "copy.R", "", gmr_named_replica + code)))
+        return {name: CLAIMS[name].run(lab) for name in names}
+
+    return run
+
+
+def labels(verdicts):
+    return {name: label(verdict) for name, verdict in verdicts.items()}
+
+
+def test_a_toy_with_the_described_structure_gets_the_scripts_verdicts(judge):
+    baseline = Baseline.load(default_baseline()).claims
+    found = judge(TOY, *ON_THE_SCRIPT)
+    assert len(found) == 18
+    for name, verdict in found.items():
+        assert (verdict.verdict, verdict.fault) == (
+            baseline[name]["verdict"],
+            baseline[name]["fault"],
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "expected"),
+    [
+        ("re-in-gmm", "Re(flips", "(flips", "contradicted"),
+        ("re-in-ml", "Re(forms$all.C)", "forms$all.C", "qualified"),
+        ("re-in-likelihood", "-Re(sum", "-(sum", "contradicted"),
+        ("call-trees", "var(TSLS.estim(Y))", "var(Y)", "qualified"),
+        ("one-lag-only", "[3] > 1", "[3] > 2", "contradicted"),
+        ("identity-for-c", " || all(Re(values) == 0)", "", "confirmed"),
+        ("identity-at-the-core", "toy)$EPS.est", "toy)$ETA.est", "confirmed"),
+        ("identity-condition", "if (!inverse_or", "if (inverse_or", "confirmed"),
+        ("density-sentinel", "min(Mod(values)) < 1e-10", "sum(Mod(values)) < 1e-10", "confirmed"),
+        ("complex-in-likelihood", "list(EPS.est = Y,", "list(z = 1i, EPS.est = Y,", "confirmed"),
+        ("every-evaluation", "estim.struct.shocks(Y, toy)$EPS.est", "Y", "contradicted"),
+        ("order-of-stages", "  compute.asymptotic.distri.2SLS.GMM(impact)\n", "", "qualified"),
+        ("bfgs-limit", "maxit = maxitNM", "maxit = 100", "contradicted"),
+        ("gmm-restarts", "which.min(", "length(", "contradicted"),
+        ("ml-restarts", "which.max(", "which.min(", "contradicted"),
+        ("ml-optimisers", "seq_len(limits[3])", "1:3", "qualified"),
+        ("ml-hessian", "best$MV <- solve(", "best$MV <- (", "contradicted"),
+        ("abs-of-diagonal", "(moments)$Sigma.est", "(moments)$Sigma.est + 1", "confirmed"),
+    ],
+)
+def test_a_change_in_the_script_changes_the_verdict(judge, name, old, new, expected):
+    assert old in TOY
+    assert labels(judge(TOY.replace(old, new), name)) == {name: expected}
+
+
+@pytest.mark.parametrize("body", ["stop('unrelated')", "absent(x)"])
+def test_a_helper_that_fails_changes_no_verdict(judge, body):
+    sound = labels(judge(TOY, *ON_THE_SCRIPT))
+    found = judge(f"{TOY}log.g.mixt.gaussian <- function(x) {body}", *ON_THE_SCRIPT)
+    broken = {name: verdict for name, verdict in found.items() if verdict.failed}
+    assert {"identity-for-c", "complex-in-likelihood", "density-sentinel"} <= set(broken)
+    assert all("unrelated" in v.evidence or "absent" in v.evidence for v in broken.values())
+    assert labels(found) == sound | dict.fromkeys(broken, "not-run")
+
+
+def test_an_absence_counts_only_if_the_search_finds_a_planted_case(judge, monkeypatch):
+    monkeypatch.setattr(script.Scan, "findings", lambda self: [])
+    (verdict,) = judge(TOY, "re-in-ml").values()
+    assert (verdict.verdict, verdict.failed) == ("not-run", True)
+
+
+MIRRORING = "pairs-split", "re-not-equivalent", "re-changes-regime", "printed-numbers"
+MIRRORING += "not-equivalent", "c-sets-distance"
+REFUSES = """mirror_one <- compute.other.basic.form
+compute.other.basic.form <- function(Theta, C, w) {
+  if (sum(Im(eigen(Theta)$values[w != 1])) != 0) stop("w splits a pair")
+  mirror_one(Theta, C, w)
+}"""
+
+
+def test_the_repair_contradicts_the_claims_on_the_mirroring(judge):
+    found = labels(judge(REPAIR, *MIRRORING, "zero-length", "slips-not-enough"))
+    unused = {"zero-length": "not-run", "slips-not-enough": "not-run"}
+    assert found == dict.fromkeys(MIRRORING, "contradicted") | unused
+
+
+def test_code_that_refuses_a_split_pair(judge):
+    found = judge(REFUSES, *MIRRORING, "zero-length")
+    assert not any(verdict.failed for verdict in found.values())
+    assert labels(found)["pairs-split"] == labels(found)["re-changes-regime"] == "contradicted"
+    assert labels(found)["zero-length"] == "confirmed"
+
+
+@pytest.mark.parametrize("body", ["NULL", "'text'", "list(all.Theta = 1, all.C = sum)", "absent()"])
+def test_code_that_returns_rubbish_gets_no_verdict(judge, body):
+    found = judge(f"compute.all.forms <- function(Theta, C) {body}", *MIRRORING, "cost")
+    assert labels(found) == dict.fromkeys(MIRRORING, "not-run") | {"cost": "confirmed"}
+
+
+def test_a_hang_costs_only_the_claims_that_meet_it(gmr_named_replica):
+    code = (
+        "build.othonormal.basis <- function(v) if (is.complex(v)) repeat {} else qr.Q(qr(v), TRUE)"
+    )
+    with Session() as session:
+        lab = Lab(GMR(session, Source("original", "", "", gmr_named_replica + code)))
+        session.timeout = 1
+        hung = CLAIMS["pairs-split"].run(lab)
+    assert (hung.verdict, "did not finish" in hung.evidence) == ("not-run", True)
+    assert lab.gmr.session is not session
+    assert lab.gmr.form(np.diag([2, 0.5]), np.eye(2), [0, 1]).error is None
+    lab.gmr.session.close()
+
+
+def test_the_verdicts_do_not_depend_on_rs_solve(strict_solve):
+    """On any R, this gives the code the solve() that changed three verdicts."""
+    names = "purely-complex", "skew-symmetric"
+    baseline = Baseline.load(default_baseline()).claims
+    with Session() as session:
+        labs = [Lab(GMR(session, load_source(None), native)) for native in (False, True)]
+        theirs, native = ([CLAIMS[name].run(lab).verdict for name in names] for lab in labs)
+    assert theirs == [baseline[name]["verdict"] for name in names]
+    assert native != theirs
+
+
+def test_noise_is_measured():
+    one = np.ones(3)
+    assert is_noise(lambda x: np.array(1 / (x[0] - x[1] + 1e-20)), one)
+    assert is_noise(lambda x: "equal" if x[0] == x[1] else "apart", one)
+    assert not is_noise(lambda x: 1e3 * x, one)
+
+
+def test_a_broken_reference_is_no_evidence_against_the_comment(replica, monkeypatch):
+    def slightly_off(p, roots):
+        return MatrixPolynomial(mirroring.mirror(p, roots).coefficients * (1 + 1e-7))
+
+    monkeypatch.setattr(examples, "mirror", slightly_off)
+    monkeypatch.setitem(mirroring.METHODS, "unitary", lambda p, zero: p)
+    for name in ("real-answer-exists", "unitary-construction"):
+        verdict = CLAIMS[name].run(Lab(replica))
+        assert (verdict.verdict, verdict.failed) == ("not-run", True)
+
+
+def test_doctor_runs_a_known_example(pyaudit, gmr_named_replica, tmp_path):
+    assert pyaudit("doctor").status == 0
+    (tmp_path / "right.R").write_text(gmr_named_replica + REPAIR)
+    assert pyaudit("doctor", "--gmr-source", "right.R").status == 0
+    (tmp_path / "off.R").write_text(gmr_named_replica.replace("-Conj(lambda)", "-lambda^2"))
+    result = pyaudit("doctor", "--gmr-source", "off.R", "--json")
+    assert result.status == 1
+    assert "29924.89" in " ".join(json.loads(result.out)["problems"])
