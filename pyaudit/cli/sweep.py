@@ -8,15 +8,14 @@ from typer import Argument, Option
 
 from pyaudit.cli.options import (
     Candidate,
-    Decimal,
     GmrSource,
     Json,
-    Layout,
+    Reading,
     Scheduler,
-    Select,
     Workers,
     app,
     examples,
+    reads_model,
 )
 
 
@@ -25,18 +24,24 @@ from pyaudit.cli.options import (
         "sweep random --n 2 --n 3 --count 200",
         "sweep near --model model.json --radius 0.1",
         "sweep hard --candidate mine.py:mirror",
+        "sweep random --n 1 --ma 4 --candidate mypackage::invertible",
     )
 )
+@reads_model
 def sweep(
     family: Annotated[
         str, Argument(help="grid (the comment's a, b, c), random, real (roots), near or hard.")
     ] = "random",
     count: Annotated[int | None, Option(help="Models for each n, radius or hard case.")] = None,
     n: Annotated[
-        list[int] | None, Option("--n", help="Variables, for random and real. Repeat it for more.")
+        list[int] | None,
+        Option("--n", help="Variables, for random, real and hard. Repeat it for more."),
+    ] = None,
+    ma: Annotated[
+        int | None,
+        Option(metavar="Q", help="The MA order. Above 1 it needs a candidate of (coefficients)."),
     ] = None,
     model: Annotated[Path | None, Option(help="The centre, for near.")] = None,
-    select: Select = None,
     radius: Annotated[list[float] | None, Option(help="The perturbations' size, for near.")] = None,
     all_mirrored: Annotated[
         bool, Option("--all-mirrored", help="Try only the w that mirrors every root.")
@@ -49,8 +54,8 @@ def sweep(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    layout: Layout = None,
-    decimal: Decimal = None,
+    *,
+    reading: Reading,
     json: Json = False,
 ) -> None:
     """Run the diff over a family of models. The same command resumes it.
@@ -58,13 +63,12 @@ def sweep(
     With --candidate it exits 1 if any model fails.
     """
     from pyaudit.commands.sweep import Subject, make_family, run
-    from pyaudit.inputs.models import Reading, read_model
+    from pyaudit.inputs.models import read_model
 
-    centre = (
-        read_model(model, None, None, Reading(decimal, None, select, layout)) if model else None
-    )
+    centre = read_model(model, None, None, reading) if model else None
     chosen, subject = (
-        make_family(family, count, seed, n, radius, centre, all_mirrored),
+        make_family(family, count, seed, n, radius, centre, all_mirrored, ma),
         Subject.load(gmr_source, candidate),
     )
-    raise typer.Exit(run(chosen, subject, out, workers, scheduler, [model, subject.path], json))
+    inputs = [model, subject.path]
+    raise typer.Exit(run(chosen, subject, out, workers, scheduler, inputs, json, centre))

@@ -1,7 +1,12 @@
 """A diff as tables."""
 
-from pyaudit.diff.engine import REAL, Diff
-from pyaudit.diff.engine import Row as DiffRow
+from typing import Any
+
+import numpy as np
+
+from pyaudit.diff.forms import Form, Lags
+from pyaudit.diff.verdict import REAL, Diff
+from pyaudit.diff.verdict import Row as DiffRow
 from pyaudit.outputs.text import show_matrix
 from pyaudit.table import Row, Table
 
@@ -12,21 +17,23 @@ MEASUREMENT_NOTE = (
 )
 
 
-def w_text(row: DiffRow) -> str:
+def w_text(row: DiffRow[Any]) -> str:
+    if len(row.w) > 12:
+        return f"({row.w.count(0)} of {len(row.w)} mirrored)"
     return f"({','.join(map(str, row.w))})"
 
 
-def messages(row: DiffRow) -> str:
+def messages(row: DiffRow[Any]) -> str:
     outcome = row.outcome
     return "; ".join([*outcome.printed[:3], *outcome.warnings[:3], *filter(None, [outcome.error])])
 
 
-def overview(result: Diff) -> Table:
+def overview(result: Diff[Any]) -> Table:
     rows = [
         {
             "w": w_text(row),
             "status": row.status,
-            "spectral distance": row.real and row.real.spectral_distance,
+            "spectral distance": row.judged and row.judged.spectral_distance,
             "largest Im": row.raw and max(row.raw.imag_theta, row.raw.imag_c),
             "inside: due, raw, Re()": ", ".join(
                 "–" if count is None else str(count)
@@ -34,12 +41,13 @@ def overview(result: Diff) -> Table:
             ),
             "real answer": "yes" if row.answer == REAL else row.answer,
         }
+        | ({"fault": row.fault(True)} if result.may_refuse else {})
         for row in result.rows
     ]
     return Table("overview", "Each choice of roots (1 keeps a root, 0 mirrors it)", rows, digits=3)
 
 
-def measurement_rows(result: Diff) -> list[Row]:
+def measurement_rows(result: Diff[Any]) -> list[Row]:
     rows = []
     for row in result.rows:
         for field, side in SIDES.items():
@@ -66,21 +74,32 @@ def measurement_rows(result: Diff) -> list[Row]:
     return [{column: row.get(column) for column in columns} for row in rows]
 
 
-def matrices(result: Diff) -> Table:
+def _invariants(form: Form | Lags) -> dict[str, str]:
     """Θ and CC' do not depend on the rotation that every representation leaves open."""
+    if isinstance(form, Form):
+        lags, c = [form.theta], form.c
+    else:
+        c, *later = form.coefficients
+        try:
+            lags = [-np.linalg.solve(c.T, lag.T).T for lag in later]
+        except np.linalg.LinAlgError:
+            lags = []
+    shown = " | ".join(show_matrix(lag, 4) for lag in lags) or "none: Θ₀ is singular"
+    return {"Θ": shown, "CC'": show_matrix(c @ c.conj().T, 4)}
+
+
+def matrices(result: Diff[Any]) -> Table:
     rows = []
     for row in result.rows:
-        for side, form in (("after Re()", row.form), ("reference", row.right_form)):
-            if form:
-                theta, c = form.theta.real, form.c.real
-                rows.append(
-                    {
-                        "w": w_text(row),
-                        "form": side,
-                        "Θ": show_matrix(theta, 4),
-                        "CC'": show_matrix(c @ c.T, 4),
-                    }
-                )
-            elif side != "reference":
-                rows.append({"w": w_text(row), "form": "error", "Θ": messages(row), "CC'": ""})
-    return Table("matrices", "What the code gives, and what is right", rows, keys=2)
+        side = "returned" if row.as_returned else "after Re()"
+        # Imaginary parts that are rounding error would only hide the digits that matter.
+        shown = row.form if row.judged and not row.judged.is_real else row.form and row.form.real
+        with np.errstate(all="ignore"):
+            cells = _invariants(shown) if shown else {"Θ": messages(row), "CC'": ""}
+        rows.append({"w": w_text(row), "form": side if shown else "error"} | cells)
+        if row.right_form:
+            rows.append({"w": w_text(row), "form": "reference"} | _invariants(row.right_form))
+    title = "What the code gives, and what is right"
+    if result.inverts and len(result.model.coefficients) > 2:
+        title += ", as (I − Θ₁z − … − Θ_q z^q)C with | between the lags"
+    return Table("matrices", title, rows, keys=2)

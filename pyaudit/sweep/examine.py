@@ -5,47 +5,70 @@ from typing import Any
 
 import numpy as np
 
-from gmr_r import WorkerError
-from pyaudit.diff.engine import Diff, Form, diff
+from gmr_r import BrokenRunError
+from pyaudit.diff.candidate import Candidate
+from pyaudit.diff.engine import Diff, diff, diff_invertible, inverts
+from pyaudit.diff.forms import Form, Lags
 from pyaudit.diff.implementations import Implementation, Subject
+from pyaudit.errors import InputError
 from pyaudit.sweep.families import Family
 from pyaudit.sweep.jobs import Records, running
 
 
-def _diff(implementation: Implementation, family: Family, model: Form) -> Diff:
+def _diff(implementation: Implementation, family: Family, model: Form | Lags) -> Diff[Any]:
+    if isinstance(model, Lags):
+        return diff_invertible(implementation, model.coefficients, with_reference=False)
     selections = [(0,) * len(model.c)] if family.all_mirrored else None
     return diff(implementation, *model, selections, with_reference=False)
+
+
+def admit(implementation: Implementation, family: Family) -> None:
+    """Refuse a candidate that cannot be asked about this family, or that cannot run."""
+    if not isinstance(implementation, Candidate):
+        return
+    if family.order > 1 and not inverts(implementation):
+        raise InputError(
+            f"{implementation.name} takes Theta and C, and so q = 1 only; q = {family.order} needs"
+            " a function of (coefficients)"
+        )
+    if family.all_mirrored and inverts(implementation):
+        raise InputError(f"{implementation.name} takes no w, so --all-mirrored does not apply")
+    implementation.require_runs(family.shapes)
+
+
+def spelled(model: Form | Lags) -> str:
+    """With every digit, so that it can be typed in again."""
+    return " and ".join(f"{name} = {array.tolist()}" for name, array in model.document().items())
 
 
 def examine(implementation: Implementation, family: Family, index: int) -> dict[str, Any]:
     case = family.case(index)
     try:
-        result = _diff(implementation, family, Form(case.theta, case.c))
-    except WorkerError as error:
-        raise WorkerError(
-            f"{error} The model was number {index} ({case.group}): Theta = {case.theta.tolist()}, C"
-            f" = {case.c.tolist()}."
+        result = _diff(implementation, family, case.model)
+    except BrokenRunError as error:
+        raise type(error)(
+            f"{error} The model was number {index} ({case.group}): {spelled(case.model)}."
         ) from None
-    faults = result.faults
-    errors = [row for row in faults if row.status == "error"]
-    first = next(iter(errors or faults), None)
+    first = result.first_fault
     # The eigenvalue furthest from the real axis, or its image, places the model on a map.
     points = np.asarray(result.eigenvalues, dtype=complex)
     points = points / np.maximum(np.abs(points), 1) ** 2
     point = points[np.argmax(np.abs(points.imag))]
-    return {
+    record = {
         "index": index,
         "group": case.group,
         **case.parameters,
         "n": len(case.c),
         "complex_roots": result.complex_roots,
-        "outcome": "error" if errors else "wrong" if faults else "right",
-        "wrong_regime": any(row.wrong_regime for row in faults),
+        "outcome": "right" if not first else "error" if first.status == "error" else "wrong",
+        "wrong_regime": any(row.wrong_regime for row in result.faults),
         "spectral_distance": result.distance,
         "x": float(point.real),
         "y": float(abs(point.imag)),
-        "fault": first and f"w = {first.w}: {first.fault(result.may_refuse)}",
+        "fault": first and result.explain(first),
     }
+    # A record of GMR's code has the keys with which stored sweeps were started.
+    return record | {"reason": first and first.reason(True)} if result.may_refuse else record
 
 
 @dataclass(frozen=True)
@@ -56,21 +79,34 @@ class SweepTask:
     @property
     def part_size(self) -> int:
         """About a second of work, whatever n is."""
-        return max(1, min(100, 400 >> (0 if self.family.all_mirrored else self.family.largest)))
+        n, q = self.family.largest, self.family.order
+        size = 1000 // (n * q) if q > 1 else 400 >> (0 if self.family.all_mirrored else n)
+        return max(1, min(100, size))
 
     def __call__(self, part: int) -> Records:
         indices = range(self.family.size)[part * self.part_size :][: self.part_size]
         with running(self.subject) as implementation:
+            admit(implementation, self.family)
             return [examine(implementation, self.family, index) for index in indices]
 
 
-def shrink(implementation: Implementation, family: Family, index: int) -> Diff:
-    """The failing model ``index``, with as few digits and as plain a C as still fail."""
-    _, theta, c, _ = family.case(index)
+def shrink(implementation: Implementation, family: Family, index: int) -> Diff[Any]:
+    """The failing model ``index``, with as few digits and as plain a C as still fail.
+
+    A candidate must still fail for the same reason: rounding can make a hard case of a plain one.
+    """
+    case = family.case(index)
+    whole = _diff(implementation, family, case.model)
     for digits in (0, 1, 2, 4):
-        for simple in (np.eye(len(c)), c.round(digits)):
-            if np.linalg.cond(simple) < 1e6 and np.linalg.cond(theta.round(digits)) < 1e6:
-                result = _diff(implementation, family, Form(theta.round(digits) + 0.0, simple))
-                if result.faults:
+        theta = case.theta.round(digits) + 0.0
+        last = theta if theta.ndim == 2 else theta[-1]
+        for c in (np.eye(len(case.c)), case.c.round(digits) + 0.0):
+            if np.linalg.cond(c) < 1e6 and np.linalg.cond(last) < 1e6:
+                result = _diff(implementation, family, case._replace(theta=theta, c=c).model)
+                if result.faults and (not result.may_refuse or _reason(result) == _reason(whole)):
                     return result
-    return _diff(implementation, family, Form(theta, c))
+    return whole
+
+
+def _reason(result: Diff[Any]) -> str | None:
+    return first.reason(result.may_refuse) if (first := result.first_fault) else None

@@ -32,9 +32,12 @@ def share(count: int, total: int) -> str:
 class Summary:
     def __init__(self, records: Iterable[dict[str, Any]] = ()) -> None:
         self.counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-        self.distances: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+        self.distances: dict[tuple[str, str], Counter[float]] = defaultdict(Counter)
         self.cells: dict[tuple[float, float], Counter[str]] = defaultdict(Counter)
         self.first_faults: dict[str, dict[str, Any]] = {}
+        self.reasons: Counter[str] = Counter()
+        """Of a candidate's failing models."""
+        self.of_candidate = False
         self.on_grid, self.largest_right, self.least_wrong = False, 0.0, math.inf
         for record in records:
             self.add(record)
@@ -42,7 +45,7 @@ class Summary:
     def add(self, record: dict[str, Any]) -> None:
         key = record["group"], "complex" if record["complex_roots"] else "real"
         outcome, distance = record["outcome"], record["spectral_distance"]
-        self.on_grid = "b" in record
+        self.on_grid, self.of_candidate = "b" in record, "reason" in record
         place = (
             (record["b"], abs(record["c"]))
             if self.on_grid
@@ -54,9 +57,12 @@ class Summary:
             self.largest_right = max(self.largest_right, distance or 0)
         else:
             self.first_faults.setdefault(record["group"], record)
-        if outcome == "wrong" and distance:
+            self.reasons.update([record["reason"]] if self.of_candidate else [])
+        if outcome == "wrong":
+            distance = math.inf if distance is None else distance  # JSON has no infinity
             self.least_wrong = min(self.least_wrong, distance)
-            self.distances[key][round(_BINS_PER_DECADE * math.log10(distance))] += 1
+            position = _BINS_PER_DECADE * math.log10(distance) if distance else -math.inf
+            self.distances[key][round(position, 0)] += 1
 
     def total(self, name: str, roots: str | None = None) -> int:
         return sum(counts[name] for key, counts in self.counts.items() if roots in (None, key[1]))
@@ -68,7 +74,8 @@ class Summary:
             return None
         edges, counts = zip(*sorted(bins.items()), strict=True)
         middle = edges[np.searchsorted(np.cumsum(counts), sum(counts) / 2)]
-        return float(f"{10 ** (middle / _BINS_PER_DECADE):.2g}")
+        with np.errstate(over="ignore"):
+            return float(f"{np.power(10, middle / _BINS_PER_DECADE):.2g}")
 
     def groups(self) -> list[Row]:
         """Counts by group and kind of roots, with a total for each group that has both kinds."""
@@ -93,9 +100,10 @@ class Summary:
             row |= {
                 k: share(row[k], row["models"]) for k in ("right", "wrong", "error", "wrong regime")
             }
+        when = "as it was returned" if self.of_candidate else "after Re()"
         note = (
-            "Shares of models, with 95% Wilson intervals. A model is wrong if any form is, after"
-            " Re(), and in the wrong regime if such a form also has the wrong number of roots"
+            f"Shares of models, with 95% Wilson intervals. A model is wrong if any form is, {when},"
+            " and in the wrong regime if such a form also has the wrong number of roots"
             " inside. The median is of the wrong models' largest spectral distance."
         )
         return Table(name, title, rows, note, keys=2)

@@ -139,7 +139,7 @@ def test_diff_on_gmrs_saved_result(pyaudit, data_folder):
 
 def test_a_users_text_stays_text(pyaudit, tmp_path):
     nasty = "=1+1 <script>alert(1)</script> \\input{x} [a](b) | \x1b[2J [bold]"
-    (tmp_path / "mine.py").write_text(f"def f(t, c, w):\n    print({nasty!r})\n    raise KeyError")
+    (tmp_path / "mine.py").write_text(f"def f(t, c, w):\n    print({nasty!r})\n    return None")
     (tmp_path / "m.json").write_text(json.dumps([{"name": nasty, "Theta": [[2]]}, {"Theta": 1}]))
     result = pyaudit("diff", "m.json", "--select", nasty, "--candidate", "mine.py:f", "--out", "o")
     assert result.status == 1
