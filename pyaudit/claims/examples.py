@@ -102,24 +102,23 @@ def re_changes_regime(lab: Lab) -> Judgement:
 @dataclass(frozen=True)
 class Distance:
     c: float
-    raw: Annotated[float | None, "raw, ten points"]
-    real: Annotated[float | None, "after Re()"]
+    raw: Annotated[float | None, "distance"]
 
 
 @measurement(
     "distance-against-c",
     "M(4,3,c), both roots mirrored",
-    "The largest relative distance at the comment's ten points, and the spectral distance.",
+    "The largest relative distance at the comment's ten points, before Re().",
 )
 def against_c(lab: Lab) -> list[Distance]:
     found: list[Distance] = []
     for c in (100, 10, 1, 0.1, 0.01):
         model, (row,) = example(4, 3, c), lab.diff(*example(4, 3, c), (0, 0)).rows
-        if not row.form or not row.real:
-            return [*found, Distance(c, None, None)]
+        if not row.form:
+            return [*found, Distance(c, None)]
         size = np.linalg.norm(density(*model, TEN_POINTS), axis=(1, 2))
         raw = np.sqrt(comment_distances(*model, *row.form, TEN_POINTS)) / size
-        found.append(Distance(c, float(raw.max()), row.real.spectral_distance))
+        found.append(Distance(c, float(raw.max())))
     return found
 
 

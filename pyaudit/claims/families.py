@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -48,9 +47,13 @@ def _outcome(implementation: RFunction, theta: Array, c: Array) -> str:
 
 
 def _tally(implementation: RFunction, label: str, models: Models) -> Outcomes:
-    outcome = partial(_outcome, implementation)
-    n = Counter(outcome(*model) for model in models)
-    noise = any(is_noise(outcome, *model) for model in models[:20])
+    def forms(theta: Array, c: Array) -> Array | None:
+        rows = diff(implementation, theta, c, with_reference=False).rows
+        found = [row.form.theta for row in rows if row.form]
+        return np.array(found) if len(found) == len(rows) else None
+
+    n = Counter(_outcome(implementation, *model) for model in models)
+    noise = any(is_noise(forms, *model) for model in models[:5])
     return Outcomes(label, len(models), n["error"], n["huge"], n["wrong"], n["right"], noise)
 
 
@@ -116,11 +119,11 @@ def general_no_error(lab: Lab) -> Judgement:
 @measurement("real-roots", "Real roots: repeated, simple, and special", NOTE, keys=2)
 def real_roots(lab: Lab) -> list[Outcomes]:
     cs = np.random.default_rng(SEED).normal(size=(30, 3, 3))
-    simple = np.diag([3, 2, 0.5])
+    simple = np.diag([3, 2, 0.4])
     families = {
         "Θ = 2I, Gaussian C": [(2 * np.eye(3), c) for c in cs],
-        "Θ = diag(3, 2, 0.5), Gaussian C": [(simple, c) for c in cs],
-        "diag(3, 2, 0.5) and diag(2, 0), C = I": [
+        "Θ = diag(3, 2, 0.4), Gaussian C": [(simple, c) for c in cs],
+        "diag(3, 2, 0.4) and diag(2, 0), C = I": [
             (simple, np.eye(3)),
             (np.diag([2.0, 0]), np.eye(2)),
         ],
@@ -161,6 +164,8 @@ def own_r(lab: Lab) -> list[Errors]:
     native = RFunction.of_gmr(GMR(lab.gmr.session, lab.gmr.source, native=True))
     rows = []
     for found, models in ((rotations(lab)[1], ROTATIONS), (general(lab)[0], GENERAL)):
-        errors = sum(_outcome(native, *model) == "error" for model in models)
+        errors = found.error
+        if lab.gmr.solve_replaced:
+            errors = sum(_outcome(native, *model) == "error" for model in models)
         rows.append(Errors(found.models, found.count, found.error, errors))
     return rows

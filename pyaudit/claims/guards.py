@@ -72,15 +72,14 @@ class Guard:
     switch: Annotated[int, SWITCH]
     in_filter: Annotated[bool, "identity in the filter"]
     in_density: Annotated[bool, "identity in g"]
-    value: Annotated[float, "log density by g"]
-    right_value: float
+    sentinel: Annotated[bool, "g returns −100000"]
+    error: Annotated[float | None, "error of g"]
 
 
 @measurement(
     "guards",
     "The script's guards, triggered",
-    "The Gaussian log density at the point (1, 2). Every C here is real.",
-    digits=7,
+    "At the point (1, 2), with Gaussian shocks. The error is against g of the right shocks.",
 )
 def guards(lab: Lab) -> list[Guard]:
     require_script(lab, "Matrix")
@@ -89,14 +88,16 @@ def guards(lab: Lab) -> list[Guard]:
     def probe(case: str, c: Array, switch: int) -> None:
         lab.gmr.assign(SWITCH, switch)
         filtered = lab.gmr.call(FILTER, np.tile(x, (3, 1)), _model(c)).result()
-        value = lab.gmr.call(DENSITY, x[None], _model(c)).result().item()
-        right, with_identity = (
-            float(-np.log(2 * np.pi) - eta @ eta / 2 - np.linalg.slogdet(c)[1])
-            for eta in (np.linalg.solve(c, x), x)
+        value, right, with_identity = (
+            lab.gmr.call(DENSITY, point[None], _model(impact)).result().item()
+            for point, impact in ((x, c), (np.linalg.solve(c, x), np.eye(2)), (x, np.eye(2)))
         )
+        sentinel, value = value == -100000, value + np.linalg.slogdet(c)[1]
         replaced = np.array_equal(filtered["ETA.est"], filtered["EPS.est"])
-        both = replaced, abs(value - with_identity) < ROUNDING
-        found.append(Guard(case, show_matrix(c), switch, *both, value, right))
+        fired = replaced, bool(abs(value - with_identity) < ROUNDING), sentinel
+        found.append(
+            Guard(case, show_matrix(c), switch, *fired, None if sentinel else value - right)
+        )
 
     probe("ordinary", np.array([[2.0, 1], [0, 1]]), 1)
     probe("eigenvalues 1e15 apart", np.diag([1e6, 1e-9]), 1)
@@ -163,8 +164,7 @@ def identity_at_the_core(lab: Lab) -> Judgement:
         f"The filter's C enters only the shocks that it returns, and the likelihood"
         f" {say(shocks.matters, 'uses', 'does not use')} those. The function g makes"
         f" {say(rotation.in_density, 'the same', 'no such')} substitution: for C = [{rotation.c}]"
-        f" its log density is {rotation.value:.3f},"
-        f" where {rotation.right_value:.3f} is right.",
+        f" its log density is off by {rotation.error or 0:.4g}.",
         wholly=direct,
     )
 
@@ -189,7 +189,7 @@ def identity_condition(lab: Lab) -> Judgement:
     "The log density is −100000 for a nearly singular C, whose eigenvalues have a small sum.",
 )  # fmt: skip
 def density_sentinel(lab: Lab) -> Judgement:
-    one, both = (guard.value == -100000 for guard in guards(lab)[4:])
+    one, both = (guard.sentinel for guard in guards(lab)[4:])
     return Judgement(
         both,
         f"The function g returns {say(both, 'that', 'another')} value for diag(1e-11, 1e-11), and"

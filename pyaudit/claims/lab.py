@@ -20,7 +20,7 @@ SEED = 2020
 ROUNDING = 1e-10
 """An error below this is rounding. It is the limit above which the reference refuses a result."""
 RELATIVE = 1e-9
-"""The worst conditioned stable number, the distance at c = 0.01, magnifies ε by about 1e6."""
+"""A number that magnifies ε by more than about 1e6 moves by more than this, and is noise."""
 T = TypeVar("T")
 Rows = TypeVar("Rows", bound=Sequence[Any])
 
@@ -132,13 +132,13 @@ def need(value: T | None, what: str) -> T:
     return value
 
 
-def is_noise(probe: Callable[..., Any], *inputs: Array) -> bool:
-    """Whether a result changes when the last digits of its inputs do. Zeros stay zeros."""
+def is_noise(probe: Callable[..., Array | float | None], *inputs: Array) -> bool:
+    """Whether a result, or None for a failure, changes with the last digits of its inputs."""
     rng, first = np.random.default_rng(SEED), probe(*inputs)
     for _ in range(2):
         other = probe(*(x * (1 + EPS * rng.integers(-4, 5, x.shape)) for x in inputs))
-        if isinstance(first, str | None) or isinstance(other, str | None):
-            if type(first) is not type(other) or first != other:
+        if first is None or other is None or np.shape(first) != np.shape(other):
+            if first is not other:
                 return True
         elif not np.abs(other - first).max() <= RELATIVE * np.abs(first).max() + ROUNDING:
             return True

@@ -67,15 +67,14 @@ class Place:
 
 @measurement(
     "places",
-    "Where the estimators drop, replace or stand in for a value",
+    "Where the functions that the comment names drop, replace or stand in for a value",
     keys=3,
     unchecked=("line",),
 )
 def places(lab: Lab) -> list[Place]:
     findings, seen, found = scan(lab).findings(), Counter[tuple[str, str]](), []
-    reached = lab.gmr.reached(GMM) | lab.gmr.reached(ML)
     for f in findings:
-        if f.function in reached:
+        if f.function in (*DESCRIBED, FILTER, INITIAL):
             seen[key := (f.function, f.pattern)] += 1
             found.append(Place(*key, seen[key], f.target, f.line))
     return found

@@ -149,7 +149,7 @@ def test_the_verdicts_do_not_depend_on_rs_solve(strict_solve):
 def test_noise_is_measured():
     one = np.ones(3)
     assert is_noise(lambda x: np.array(1 / (x[0] - x[1] + 1e-20)), one)
-    assert is_noise(lambda x: "equal" if x[0] == x[1] else "apart", one)
+    assert is_noise(lambda x: None if x[0] == x[1] else 1.0, one)
     assert not is_noise(lambda x: 1e3 * x, one)
 
 
