@@ -20,7 +20,7 @@ _LINES = {"published": ("-", 3), "repaired": ("--", 1.8), "nudged": (":", 1.8)}
 
 def _legend(figure: Any, entries: dict[str, dict[str, Any]]) -> None:
     handles = [Line2D([], [], linestyle="none", **style) for style in entries.values()]
-    figure.legend(handles, list(entries), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(handles, list(entries), loc="outside lower center", ncols=6, frameon=False)
 
 
 def restarts(arms: dict[str, Arm]) -> Picture:

@@ -1,0 +1,178 @@
+"""What the two stored studies say, for the audit's report and its claims."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, is_dataclass, replace
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+from pyaudit.errors import InputError
+from pyaudit.outputs.page import Section
+from pyaudit.outputs.text import provenance
+from pyaudit.replication import figures
+from pyaudit.replication.report import ARMS_EXPLAINED, SPIKE
+from pyaudit.replication.summaries import (
+    BQ,
+    PUBLISHED_INSIDE,
+    PUBLISHED_LOGLIK,
+    PUBLISHED_ORDER,
+    SIMULATION,
+    DesignResult,
+    Empirical,
+    Order,
+    Simulated,
+    Work,
+)
+from pyaudit.studies.stored import Result
+
+NAMES = (BQ, SIMULATION)
+LEFT_OPEN = (
+    "GMR's driver scripts are not public. The iteration limits are the comment's; the vectors"
+    " (u, v), the instruments, the starting cumulants and the mixtures from which ML starts are"
+    " our choices. So these are runs of GMR's code and not of their very computation, and they"
+    " cannot tell whether the one run that GMR published met a wrong form in its GMM stage."
+)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Either summary is None if its study is not stored. `summaries` describes their fields."""
+
+    empirical: Empirical | None
+    simulated: Simulated | None
+    studies: Mapping[str, Result]
+
+    @property
+    def published_order(self) -> Order | None:
+        """Where the roots were complex in the runs with GMR's AR order."""
+        orders = self.empirical.orders if self.empirical else []
+        return next((order for order in orders if order.p == PUBLISHED_ORDER), None)
+
+    def answer(self) -> str:
+        """Would GMR's result have changed? Two or three sentences."""
+        sentences = []
+        if self.empirical:
+            sentences.append(_on_the_data(self.empirical))
+        if self.simulated:
+            sentences += [_in_simulation(result) for result in self.simulated.pooled]
+        return " ".join(sentences) or "No study of GMR's own estimators is stored."
+
+    def section(self) -> Section:
+        """The report's section: prose, pictures and every table of the two studies."""
+        paragraphs, pictures = [ARMS_EXPLAINED], []
+        if self.empirical:
+            paragraphs += [_at_published_order(self.empirical), _unswapped(self.empirical)]
+            pictures.append(figures.likelihoods(self.empirical))
+        if self.simulated:
+            pictures.append(figures.shares(self.simulated))
+        works = [summary.work for summary in (self.empirical, self.simulated) if summary]
+        paragraphs += [_swap(works), LEFT_OPEN]
+        paragraphs += [
+            f"The study {name} is a stored result. It ran with: {provenance(study.source)}"
+            for name, study in self.studies.items()
+            if study.source
+        ]
+        tables = [
+            replace(table, note=f"{table.note} Stored result of: {study.command}")
+            for study in self.studies.values()
+            for table in study.tables
+        ]
+        title = "Would GMR's own estimate have changed?"
+        return Section(title, list(filter(None, paragraphs)), pictures, tables, folded=True)
+
+
+def read_findings(studies: Mapping[str, Result]) -> Findings:
+    """From what `pyaudit.studies.stored.load_studies` returns."""
+
+    def summary(name: str, kind: type) -> Any:
+        try:
+            return _build(kind, studies[name].details["summary"]) if name in studies else None
+        except (KeyError, TypeError, AttributeError):
+            raise InputError(f"the stored study {name} is damaged; run it again") from None
+
+    own = {name: studies[name] for name in NAMES if name in studies}
+    return Findings(summary(BQ, Empirical), summary(SIMULATION, Simulated), own)
+
+
+def _build(kind: Any, stored: Any) -> Any:
+    """The value of this type of which ``stored`` is the ``asdict``."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return None if stored is None else _build(arguments[0], stored)
+    if origin is list:
+        return [_build(arguments[0], item) for item in stored]
+    if origin is dict:
+        return {key: _build(arguments[1], item) for key, item in stored.items()}
+    if isinstance(kind, type) and is_dataclass(kind):
+        return kind(**{key: _build(own, stored[key]) for key, own in get_type_hints(kind).items()})
+    return stored
+
+
+def _on_the_data(summary: Empirical) -> str:
+    effect = summary.effect
+    opening = "On Blanchard and Quah's data, GMR's own estimators"
+    if not effect.wrong:
+        return f"{opening} met no wrong form in any of {effect.runs} runs."
+    return (
+        f"{opening} met a wrong form in {effect.wrong} of {effect.runs} runs; the repair changed"
+        f" the estimate in {effect.repair.changed} of those, and a harmless nudge of the starts in"
+        f" {effect.nudge.changed}."
+    )
+
+
+def _in_simulation(result: DesignResult) -> str:
+    effect, accuracy = result.effect, result.accuracy["ml"]
+    opening = f"In {effect.runs} simulated samples of {result.name}"
+    if not effect.wrong:
+        return f"{opening} they met no wrong form."
+    theirs, repaired = accuracy["published"], accuracy["repaired"]
+    gain = repaired.regime_gain
+    verdict = "a gain" if gain.low > 0 else "a loss" if gain.high < 0 else "no clear difference"
+    return (
+        f"{opening} they met one in {effect.wrong}, of which the repair changed"
+        f" {effect.repair.changed} and the nudge {effect.nudge.changed}; they found the true number"
+        f" of roots inside the circle in {theirs.true_regime} samples as published and in"
+        f" {repaired.true_regime} repaired, {verdict} at the 95% level."
+    )
+
+
+def _at_published_order(summary: Empirical) -> str:
+    if not (nearest := summary.nearest):
+        return f"No run with GMR's AR order, p = {PUBLISHED_ORDER}, ended in an estimate."
+    endings = [run.endings["published"] for run in summary.at_published_order]
+    values, best = [ending.loglik or 0 for ending in endings], nearest.endings["published"]
+    return (
+        f"With GMR's AR order, p = {PUBLISHED_ORDER}, the published arm's {len(values)} estimates"
+        f" have log-likelihoods from {min(values):.2f} to {max(values):.2f}. The nearest to GMR's"
+        f" {PUBLISHED_LOGLIK} is {best.loglik:.2f}, with {best.inside} of its roots inside the"
+        f" circle; GMR's has {PUBLISHED_INSIDE}, as do"
+        f" {sum(ending.inside == PUBLISHED_INSIDE for ending in endings)} of these. A near value"
+        " does not make it the same fit. The likelihood is unbounded, and"
+        f" {sum((ending.narrowest or 0) < SPIKE for ending in endings)} of them have a mixture"
+        f" component with a standard deviation below {SPIKE}, so higher need not be better."
+    )
+
+
+def _unswapped(summary: Empirical) -> str:
+    return " ".join(
+        f"With nothing swapped, p = {run.case.p} and the (u, v) called {run.case.directions}, the"
+        f" published arm met {'a' if run.wrong_at else 'no'} wrong form, and the"
+        " log-likelihoods are "
+        + ", ".join(
+            f"{'an error' if end.loglik is None else f'{end.loglik:.2f}'} ({arm})"
+            for arm, end in run.endings.items()
+        )
+        + "."
+        for run in summary.runs
+        if not run.case.compiled
+    )
+
+
+def _swap(works: list[Work]) -> str:
+    if not works:
+        return ""
+    return (
+        "Except where it says otherwise, our compiled likelihood and GMM criterion stood behind"
+        " GMR's optimisers. They were compared with GMR's functions at"
+        f" {sum(work.checks for work in works):,} points, along the searches and at every optimum,"
+        f" and differed by at most {max(work.largest_gap for work in works):.0e} of their value."
+    )
