@@ -53,7 +53,7 @@ class Worker:
                 stdout=log,
                 stderr=log,
                 pass_fds=[theirs.fileno()],
-                start_new_session=True,  # Ctrl-C is for the parent to handle
+                process_group=0,  # Ctrl-C is for the parent to handle
             )
         self.close = weakref.finalize(self, _stop, self._process, self._connection, self.folder)
 
