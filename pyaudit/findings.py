@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable
 
 from pyaudit.audit import Audit
-from pyaudit.claims import Verdict, families, introduction, printed, script
-from pyaudit.claims.claim import among, why_not_run
+from pyaudit.claims import Verdict, application, families, introduction, printed, script
+from pyaudit.claims.claim import among, say, why_not_run
 from pyaudit.claims.lab import BROKEN, ROUNDING, MissingInputError
 from pyaudit.diff.implementations import Subject
 from pyaudit.outputs.page import Finding
 from pyaudit.outputs.text import listed
+from pyaudit.replication.findings import read_findings
 
 Links = list[tuple[str, str]]
 
@@ -50,12 +51,13 @@ def _whether(audit: Audit) -> tuple[str, Links]:
         answer = "It gives no wrong form, but it does not always give one."
     else:
         answer = "Yes, when a root is complex." if real.right == real.models else "Yes."
-    code = Subject(audit.lab.gmr.source).label
+    code, (repeated, _, _) = Subject(audit.lab.gmr.source).label, families.real_roots(audit.lab)
+    special = " It can also fail when a real root is repeated." * (repeated.right < repeated.count)
     return (
         f"{answer} Mirroring moves roots of the MA polynomial across the unit circle, and must"
         " leave"
         f" the model's spectral density as it is. {code[0].upper()}{code[1:]} {sides[0]}, and"
-        f" {sides[1]}.",
+        f" {sides[1]}.{special}",
         [("the counts", "complex-roots")],
     )
 
@@ -77,18 +79,27 @@ def _how_much(audit: Audit) -> tuple[str, Links]:
 
 
 def _estimate(audit: Audit) -> tuple[str, Links]:
-    return "To do.", []
+    stored = read_findings(audit.lab.studies)
+    text, links = stored.answer(), [("the studies", stored.section().anchor)]
+    if "saved-fits" in audit.lab.tables:
+        saved = application.saved_fits(audit.lab)[0]
+        text = (
+            f"GMR's saved estimate has {say(saved.complex_roots, 'complex', 'real')} roots, and the"
+            f" code mirrors it {say(saved.wrong_flips, 'wrongly', 'correctly')}. {text}"
+        )
+        links.append(("the saved fits", "table-saved-fits"))
+    return text, links
 
 
 def _comment(audit: Audit) -> tuple[str, Links]:
-    text, faults = tally(audit), [v for v in audit.verdicts if v.fault == "substance"]
+    links = [("all verdicts", "verdicts")]
     if audit.source.get("altered"):
-        text += " These verdicts are on a copy other than the one that the comment describes."
-    elif wrong := [v.statement for v in faults if v.verdict == "contradicted"]:
-        text += f" What does not hold: “{'” “'.join(wrong)}”"
-    return text, [(v.id.replace("-", " "), v.id) for v in faults[:8]] + [
-        ("all verdicts", "verdicts")
-    ]
+        return f"{tally(audit)} But this is not the code that the comment describes.", links
+    faults = [v for v in audit.verdicts if v.fault == "substance"]
+    faults.sort(key=lambda verdict: verdict.verdict != "contradicted")
+    words = "; ".join(verdict.but or f"see {verdict.id}" for verdict in faults)
+    text = tally(audit) + f" The faults of substance: {words}." * bool(faults)
+    return text, links + [(v.id, v.id) for v in faults if v.verdict == "contradicted"]
 
 
 def findings(audit: Audit) -> list[Finding]:

@@ -106,7 +106,7 @@ def _changes(now: Verdict, before: dict[str, Any] | None) -> Iterator[str]:
         yield "not in the baseline"
     else:
         ran = "not-run" not in (now.verdict, before["verdict"])
-        judged = ("verdict", "fault", "tables", "evidence") if ran else ()
+        judged = ("verdict", "fault", "but", "tables", "evidence") if ran else ()
         for key in ("where", "line", "statement", *judged):
             old, new = before.get(key), asdict(now)[key]
             if stable(str(old)) != stable(str(new)) if key == "evidence" else old != new:

@@ -11,6 +11,7 @@ from pyaudit.findings import findings, label, which_copy, which_solve
 from pyaudit.outputs.files import Output, to_json
 from pyaudit.outputs.page import Entry, Page, Section, page_files
 from pyaudit.outputs.text import listed, provenance
+from pyaudit.replication.findings import NAMES, read_findings
 from pyaudit.studies.stored import Result
 from pyaudit.sweep.families import example
 from pyaudit.sweep.figures import sweep_shares
@@ -97,11 +98,17 @@ def report_files(audit: Audit) -> dict[str, Output]:
     ]
     sections = [
         _what_goes_wrong(audit),
+        read_findings(audit.lab.studies).section(),
         Section("Verdicts", [LEGEND], entries=entries),
         Section(
-            "Stored studies",
+            "Studies of our own estimator",
             ["These take long, and were not run now. Each says which code made it."],
-            tables=[table for study in audit.lab.studies.values() for table in _stored(study)],
+            tables=[
+                t
+                for k, study in audit.lab.studies.items()
+                if k not in NAMES
+                for t in _stored(study)
+            ],
             folded=True,
         ),
         Section("The run and its limits", paragraphs, tables=list(left.values()), folded=True),

@@ -5,22 +5,56 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from pyaudit.claims.claim import Judgement, claim
+from pyaudit.claims.claim import Judgement, among, claim
 from pyaudit.claims.lab import Lab, measurement, need
 from pyaudit.claims.script import LOGLIK, require_script
 from pyaudit.inputs.blanchard_quah import SavedFit
+from pyaudit.replication.findings import read_findings
+from pyaudit.replication.summaries import BQ, PUBLISHED_ORDER, Empirical
 from reference.arrays import Array
 from reference.estimation import GaussianMixture, StructuralModel
 
 FITS, DATA = "GMR's saved fits, as --fits", "Blanchard and Quah's data, as --data"
 
 
-@claim(
-    "empirical-complex-roots", "Section 1", 105,
-    "In GMR's application, the intermediate estimates of the MA polynomial have complex roots.",
-)  # fmt: skip
+@dataclass(frozen=True)
+class Roots:
+    p: int
+    runs: int
+    gmm: Annotated[int, "complex at GMM's first optimum"]
+    ml: Annotated[int, "at ML's"]
+    final: Annotated[int, "in the final estimate"]
+
+
+def _stored(lab: Lab) -> Empirical:
+    return need(read_findings(lab.studies).empirical, f"the stored study {BQ} (make studies)")
+
+
+@measurement(
+    "complex-stages", note=f"From the stored study {BQ}. Each stage mirrors its first optimum."
+)
+def complex_stages(lab: Lab) -> list[Roots]:
+    """Runs of GMR's estimators on Blanchard and Quah's data that have complex roots."""
+    return [Roots(o.p, o.runs, o.gmm, o.ml, o.final) for o in _stored(lab).orders]
+
+
+@claim("empirical-complex-roots", "Section 1", 105)
 def empirical_complex_roots(lab: Lab) -> Judgement:
-    return need(None, "the stored study")
+    """In GMR's application, the intermediate estimates of the MA polynomial have complex roots."""
+    orders, runs = complex_stages(lab), [run for run in _stored(lab).runs if run.case.compiled]
+    settings = {(run.case.directions, run.case.instruments) for run in runs}
+    met = {(run.case.directions, run.case.instruments) for run in runs if run.complex_at}
+    (own,) = (order for order in orders if order.p == PUBLISHED_ORDER)
+    return Judgement(
+        bool(met),
+        f"In a stored study of GMR's own estimators, the roots are complex at GMM's first optimum"
+        f" in {among(sum(o.gmm for o in orders), len(runs))} runs, and at ML's in"
+        f" {among(sum(o.ml for o in orders), len(runs))}. GMR's settings are not public, and"
+        f" {among(len(met), len(settings))} that we tried meet complex roots at some AR order. At"
+        f" the published order, p = {own.p}, GMM does in {among(own.gmm, own.runs)} runs.",
+        wholly=met == settings,
+        but="complex roots in the application depend on unknown settings" * bool(met),
+    )
 
 
 @dataclass(frozen=True)
@@ -33,8 +67,9 @@ class Saved:
     distance: Annotated[float | None, "largest spectral distance"]
 
 
-@measurement("saved-fits", "GMR's saved fits, and the code's flips of each")
+@measurement("saved-fits")
 def saved_fits(lab: Lab) -> list[Saved]:
+    """GMR's saved fits, and the code's flips of each."""
     found = []
     for name, fit in need(lab.fits, FITS).items():
         result, inside = lab.diff(fit.theta, fit.model.c), fit.model.varma.ma.count_inside()
@@ -66,8 +101,9 @@ class SavedLikelihood:
     ours: float
 
 
-@measurement("saved-likelihoods", "Our likelihood at GMR's saved fits", digits=13)
+@measurement("saved-likelihoods", digits=13)
 def saved_likelihoods(lab: Lab) -> list[SavedLikelihood]:
+    """Our likelihood at GMR's saved fits."""
     y, fits = data_and_fits(lab)
     return [SavedLikelihood(name, fit.loglik, fit.model.loglik(y)) for name, fit in fits.items()]
 
@@ -79,8 +115,9 @@ class ScriptLikelihood:
     ours: float
 
 
-@measurement("script-likelihoods", "GMR's likelihood and ours, at their saved fits", digits=13)
+@measurement("script-likelihoods", digits=13)
 def script_likelihoods(lab: Lab) -> list[ScriptLikelihood]:
+    """GMR's likelihood and ours, at their saved fits."""
     require_script(lab, "Matrix")
     (y, fits), found = data_and_fits(lab), []
     lab.gmr.assign("indic.solve.C", 0)

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gmr_r import BrokenRunError
-from pyaudit.claims.lab import BROKEN, Lab, MissingInputError
+from pyaudit.claims.lab import BROKEN, Lab, MissingInputError, docstring
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,8 @@ class Judgement:
     """Whether no part of it is mistaken or overstated."""
     as_printed: bool = True
     """Whether it holds without mending a slip of the pen."""
+    but: str = ""
+    """For the report's first screen: what is so instead, in a few words."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Verdict:
     """Why it is not confirmed: a ``misprint``, or a fault of ``substance``."""
     line: int = 0
     """In the comment's LaTeX source."""
+    but: str = ""
+    """A fault of substance, in a few words."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +54,13 @@ class Claim:
         except (MissingInputError, *BROKEN) as error:
             failed = not isinstance(error, MissingInputError)
             return Verdict(*head, "not-run", why_not_run(error), failed=failed, line=self.line)
-        fault = "misprint" if found.holds and found.wholly else "substance"
-        exact = fault == "misprint" and found.as_printed
-        verdict = "confirmed" if exact else "qualified" if found.holds else "contradicted"
         tables = list(dict.fromkeys(lab.consulted[start:]))
-        return Verdict(
-            *head, verdict, found.evidence, tables, fault=None if exact else fault, line=self.line
+        verdict = Verdict(*head, "confirmed", found.evidence, tables, line=self.line)
+        if not (found.holds and found.wholly):
+            name = "qualified" if found.holds else "contradicted"
+            return replace(verdict, verdict=name, fault="substance", but=found.but)
+        return (
+            verdict if found.as_printed else replace(verdict, verdict="qualified", fault="misprint")
         )
 
 
@@ -69,11 +74,11 @@ def why_not_run(error: Exception) -> str:
 REGISTRY: list[Claim] = []
 
 
-def claim(
-    name: str, where: str, line: int, statement: str
-) -> Callable[[Callable[[Lab], Judgement]], Claim]:
+def claim(name: str, where: str, line: int) -> Callable[[Callable[[Lab], Judgement]], Claim]:
+    """For a function whose docstring states the claim, in our words."""
+
     def register(judge: Callable[[Lab], Judgement]) -> Claim:
-        REGISTRY.append(Claim(name, where, line, statement, judge))
+        REGISTRY.append(Claim(name, where, line, docstring(judge), judge))
         return REGISTRY[-1]
 
     return register

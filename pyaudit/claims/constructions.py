@@ -5,6 +5,7 @@ Nothing here runs GMR's code.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 from typing import Annotated
 
 import numpy as np
@@ -46,34 +47,29 @@ class Identity:
 Identities = Callable[[Lab], list[Identity]]
 
 
-def formula(name: str, where: str, line: int, statement: str) -> Callable[[Identities], Claim]:
+def formula(name: str, where: str, line: int) -> Callable[[Identities], Claim]:
     """A claim that some identities hold. One that holds only once corrected is misprinted."""
 
     def register(function: Identities) -> Claim:
-        measure = measurement(name, "The formulas' residuals, as printed and corrected")(function)
-
-        @claim(name, where, line, statement)
-        def judge(lab: Lab) -> Judgement:
-            sentences, holds, as_printed = [], True, True
-            for found in measure(lab):
-                text = f"{found.statement[0].upper()}{found.statement[1:]}"
-                if not found.as_printed < ROUNDING:
-                    holds &= (mended := found.corrected is not None and found.corrected < ROUNDING)
-                    as_printed = False
-                    text += f", once we read {found.correction}" if mended else ": this fails"
-                sentences.append(f"{text}.")
-            return Judgement(holds, " ".join(sentences), as_printed=as_printed)
-
-        return judge
+        measure = measurement(name, "Each residual vanishes if its statement is true.")(function)
+        return claim(name, where, line)(wraps(function)(lambda lab: _judge(measure(lab))))
 
     return register
 
 
-@formula(
-    "companion", "Section 1, footnote", 187,
-    "The companion matrix's eigenvalues are the inverses of the roots.",
-)  # fmt: skip
+def _judge(identities: list[Identity]) -> Judgement:
+    slips = [found for found in identities if not found.as_printed < ROUNDING]
+    false = [s for s in slips if s.corrected is None or not s.corrected < ROUNDING]
+    endings = {s: f", once we read {s.correction}" for s in slips} | dict.fromkeys(
+        false, ": not so"
+    )
+    text = " ".join(f"{found.statement}{endings.get(found, '')}." for found in identities)
+    return Judgement(not false, text, as_printed=not slips)
+
+
+@formula("companion", "Section 1, footnote", 187)
 def companion(lab: Lab) -> list[Identity]:
+    """The companion matrix's eigenvalues are the inverses of the roots."""
     z, rng = sympy.Symbol("z"), np.random.default_rng(SEED)
     a, b = (sympy.Matrix(rng.integers(-4, 5, (2, 2))) for _ in range(2))
     target = sympy.Matrix(sympy.BlockMatrix([[a, b], [sympy.eye(2), sympy.zeros(2)]])).charpoly(z)
@@ -82,33 +78,29 @@ def companion(lab: Lab) -> list[Identity]:
         theta = (factor * (sympy.eye(2) - a * at - b * at**2)).expand()
         return float(sympy.expand(theta.det(method="berkowitz") - target.as_expr()) != 0)
 
-    statement = "the determinant is the characteristic polynomial"
+    statement = "The determinant is the characteristic polynomial"
     return [Identity(statement, differs(z, z**0), "z^q Θ(1/z) for Θ(z^q/z)", differs(1 / z, z**2))]
 
 
-@formula(
-    "split-is-complex", "Section 2, footnote", 261,
-    "Mirroring one root of a pair gives complex coefficients, whatever the method.",
-)  # fmt: skip
+@formula("split-is-complex", "Section 2, footnote", 261)
 def split_is_complex(lab: Lab) -> list[Identity]:
+    """Mirroring one root of a pair gives complex coefficients, whatever the method."""
     z, r, phi = sympy.Symbol("z"), sympy.Symbol("r", positive=True), sympy.Symbol("phi", real=True)
     turn = sympy.exp(sympy.I * phi)
     middle = sympy.expand((z - r / turn) * (z - turn / r)).coeff(z, 1)
     rest = sympy.expand(sympy.im(middle) - (r - 1 / r) * sympy.sin(phi))
-    statement = "for a root r·exp(iφ), a coefficient gets the imaginary part (r − 1/r) sin φ"
+    statement = "For a root r·exp(iφ), a coefficient gets the imaginary part (r − 1/r) sin φ"
     return [Identity(statement, float(rest != 0))]
 
 
-@formula(
-    "blaschke-factors", "Section 3.1", 372,
-    "The elementary Blaschke factor is all-pass, and a pair's two multiply to the squared factor.",
-)  # fmt: skip
+@formula("blaschke-factors", "Section 3.1", 372)
 def blaschke_factors(lab: Lab) -> list[Identity]:
+    """The elementary Blaschke factor is all-pass, and a pair's product is the squared factor."""
     first, second = (ref.blaschke(CIRCLE, alpha) for alpha in (ALPHA, ALPHA.conjugate()))
     squared = ref.squared_blaschke(CIRCLE, ALPHA)
     return [
-        Identity("the factor has modulus 1 on the circle", from_unitary(first[:, None, None])),
-        Identity("the product is the squared factor", _size(first * second - squared)),
+        Identity("The factor has modulus 1 on the circle", from_unitary(first[:, None, None])),
+        Identity("The product is the squared factor", _size(first * second - squared)),
     ]
 
 
@@ -122,26 +114,24 @@ def _numerator(alpha: complex, w: Array) -> MatrixPolynomial:
     )  # were it not real, it would not be all-pass
 
 
-@formula(
-    "bivariate-factor", "Section 3.1", 385,
-    "The bivariate factor is b(z) over a(z), where b loses rank at the pair and its images.",
-)  # fmt: skip
+@formula("bivariate-factor", "Section 3.1", 385)
 def bivariate_factor(lab: Lab) -> list[Identity]:
+    """The bivariate factor is b(z) over a(z), where b loses rank at the pair and its images."""
     b, z, pair = _numerator(ALPHA, W), CIRCLE[:, None, None], np.array([ALPHA, ALPHA.conjugate()])
     printed = from_unitary(b(CIRCLE) / ref.squared_blaschke(z, ALPHA))
     meant = from_unitary(b(CIRCLE) / ((z - pair[0]) * (z - pair[1])))
     return [
         Identity(
-            "the ratio of b to a is all-pass",
+            "The ratio of b to a is all-pass",
             printed,
             "a(z) as the squared factor's denominator",
             meant,
         ),
         Identity(
-            "the matrix b is singular at the four points",
+            "The matrix b is singular at the four points",
             _size(np.linalg.det(b(np.r_[pair, 1 / pair]))),
         ),
-        Identity("the vector w spans the columns of b(α)", _size([W[1], -W[0]] @ b(ALPHA))),
+        Identity("The vector w spans the columns of b(α)", _size([W[1], -W[0]] @ b(ALPHA))),
     ]
 
 
@@ -156,13 +146,10 @@ class Construction:
     from_others: Annotated[float, "distance from the others"]
 
 
-@measurement(
-    "constructions",
-    "The three constructions agree",
-    "Every complex pair is mirrored. A result that was not real would have been refused.",
-    keys=2,
-)
+@measurement("constructions", keys=2)
 def constructions(lab: Lab) -> list[Construction]:
+    """The three constructions agree. Every complex pair is mirrored. A result that was not real
+    would have been refused."""
     rng, rows = np.random.default_rng(SEED), []
     models = {
         "M(4,3,2)": EXAMPLE,
@@ -185,7 +172,7 @@ def constructions(lab: Lab) -> list[Construction]:
 def _works(lab: Lab, method: str) -> Identity:
     rows = [row for row in constructions(lab) if row.construction == method]
     worst = max(max(r.from_allpass, r.from_product, r.root_error, r.from_others) for r in rows)
-    return Identity(f"it gives a real, equivalent, mirrored form for {len(rows)} models", worst)
+    return Identity(f"It gives a real, equivalent, mirrored form for {len(rows)} models", worst)
 
 
 def _svd_steps(points: Array) -> tuple[Array, Array, Array, Array]:
@@ -201,11 +188,9 @@ def _svd_steps(points: Array) -> tuple[Array, Array, Array, Array]:
     return tilde(points), w, s, tilde(np.ones(1))[0].conj().T @ w / s
 
 
-@formula(
-    "svd-construction", "Section 3.2", 446,
-    "Two SVD steps and a polar factor mirror a pair with real coefficients.",
-)  # fmt: skip
+@formula("svd-construction", "Section 3.2", 446)
 def svd_construction(lab: Lab) -> list[Identity]:
+    """Two SVD steps and a polar factor mirror a pair with real coefficients."""
     (at_one, *others), w, s, x = _svd_steps(np.array([1, 0, -0.6, 2.5]))
     if _size(np.imag(others)) < ROUNDING:
         raise ArithmeticError("the example is real before its last rotation, and tests nothing")
@@ -213,52 +198,44 @@ def svd_construction(lab: Lab) -> list[Identity]:
     printed, meant = (_size(w * values @ w.T @ w @ x.conj().T - at_one) for values in (d, s))
     return [
         _works(lab, "svd"),
-        Identity("with W real, XW' makes the result real", _size((others @ x @ w.T).imag)),
-        Identity("the polar decomposition is as given", printed, "W S W' for W D W'", meant),
+        Identity("With W real, XW' makes the result real", _size((others @ x @ w.T).imag)),
+        Identity("The polar decomposition is as given", printed, "W S W' for W D W'", meant),
     ]
 
 
-@formula(
-    "real-on-the-axis", "Section 3.2", 456,
-    "What remains to be proved is that the mirrored polynomial is real for every real z.",
-)  # fmt: skip
+@formula("real-on-the-axis", "Section 3.2", 456)
 def real_on_the_axis(lab: Lab) -> list[Identity]:
+    """What remains to be proved is that the mirrored polynomial is real for every real z."""
     points = np.array([1 / EXAMPLE.roots()[0].conjugate(), 0, -0.6, 2.5])
     values, w, _, x = _svd_steps(points)
     printed, meant = (
         max(_size(np.linalg.det(theta[0])), _size(theta[1:].imag))
         for theta in (EXAMPLE(points), values @ x @ w.T)
     )
-    statement = "the polynomial named there is the mirrored one, and is real"
+    statement = "The polynomial named there is the mirrored one, and is real"
     return [Identity(statement, printed, "a tilde over Θ", meant)]
 
 
-@formula(
-    "divisible-by-a", "Section 3.3", 510,
-    "After the QR step, Θ(z)Qb(z) is divisible by the denominator a(z).",
-)  # fmt: skip
+@formula("divisible-by-a", "Section 3.3", 510)
 def divisible_by_a(lab: Lab) -> list[Identity]:
+    """After the QR step, Θ(z)Qb(z) is divisible by the denominator a(z)."""
     alpha = EXAMPLE.roots()[EXAMPLE.roots().imag > 0][0]
     v = linalg.svd(EXAMPLE(alpha))[2][-1].conj()
     q, r = linalg.qr(np.column_stack([v.real, v.imag]))
     b, pair = _numerator(alpha, r @ [1, 1j]), np.array([alpha, alpha.conjugate()])
     printed, meant = (_size(EXAMPLE(pair) @ q @ factor) for factor in (b(alpha), b(pair)))
-    return [Identity("the product vanishes at both roots", printed, "b(z) for b(α)", meant)]
+    return [Identity("The product vanishes at both roots", printed, "b(z) for b(α)", meant)]
 
 
-@formula(
-    "state-space-construction", "Section 3.3", 528,
-    "A QR decomposition and a Lyapunov equation mirror a pair in real arithmetic.",
-)  # fmt: skip
+@formula("state-space-construction", "Section 3.3", 528)
 def state_space_construction(lab: Lab) -> list[Identity]:
+    """A QR decomposition and a Lyapunov equation mirror a pair in real arithmetic."""
     return [_works(lab, "state-space")]
 
 
-@formula(
-    "allpass-conditions", "Section 3.3", 541,
-    "B and D are chosen so that B₂(z)B₂'(1/z) is constant, and is the identity.",
-)  # fmt: skip
+@formula("allpass-conditions", "Section 3.3", 541)
 def allpass_conditions(lab: Lab) -> list[Identity]:
+    """B and D are chosen so that B₂(z)B₂'(1/z) is constant, and is the identity."""
     printed, meant = (
         ref.bivariate_blaschke(CIRCLE, ALPHA, W) @ ref.bivariate_blaschke(z, ALPHA, W).mT
         for z in (1 / CIRCLE * CIRCLE, 1 / CIRCLE)
@@ -268,16 +245,14 @@ def allpass_conditions(lab: Lab) -> list[Identity]:
         _size(linalg.block_diag(meant[0], np.zeros((n - 2, n - 2))) - np.eye(n)) for n in (3, 2)
     )
     return [
-        Identity("the product is constant", varies, "1/z for 1/z (z", constant),
-        Identity("it is the identity, also for n = 3", from_three, "I₂ for I_n", from_two),
+        Identity("The product is constant", varies, "1/z for 1/z (z", constant),
+        Identity("It is the identity, also for n = 3", from_three, "I₂ for I_n", from_two),
     ]
 
 
-@formula(
-    "unitary-construction", "Section 3.3", 551,
-    "Three parametrised unitary matrices mirror a pair with real coefficients.",
-)  # fmt: skip
+@formula("unitary-construction", "Section 3.3", 551)
 def unitary_construction(lab: Lab) -> list[Identity]:
+    """Three parametrised unitary matrices mirror a pair with real coefficients."""
     target = linalg.qr(np.random.default_rng(SEED).normal(size=(2, 4)).view(complex))[0]
     phi = float(np.angle(np.linalg.det(target)))
     a, b = target[0] * np.exp(-0.5j * phi)
@@ -289,6 +264,6 @@ def unitary_construction(lab: Lab) -> list[Identity]:
     )
     return [
         _works(lab, "unitary"),
-        Identity("four angles give any unitary matrix", _size(built - target)),
-        Identity("the given vector spans Vβ's first column", printed, "−sin β₃ for sin β₃", meant),
+        Identity("Four angles give any unitary matrix", _size(built - target)),
+        Identity("The given vector spans Vβ's first column", printed, "−sin β₃ for sin β₃", meant),
     ]

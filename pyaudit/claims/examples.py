@@ -1,7 +1,6 @@
 """Sections 4.1.3 and 4.2: the comment's examples, run again and in exact arithmetic."""
 
 from dataclasses import dataclass
-from functools import partial
 from itertools import pairwise, product
 from typing import Annotated
 
@@ -20,14 +19,13 @@ TEN_POINTS = 2 * np.pi * np.arange(10) / 10
 EXAMPLES = [(4, 3, 2), (2, 2, 4), (0, 1, 0), (1, 1, 0), (2, 5, 0), (2, -6, 0)]
 
 
-def row_of(lab: Lab, w: tuple[int, ...], theta: Array, c: Array) -> Row | None:
-    """None if the code returns nothing for a ``w`` that has no real answer."""
-    return next(iter(lab.diff(theta, c, w).rows), None)
+def mirrored(lab: Lab, abc: tuple[int, int, int], w: tuple[int, int]) -> tuple[Row | None, bool]:
+    """What the code does with M(a,b,c), if it answers this ``w``, and whether that is noise."""
 
+    def theta_of(theta: Array, c: Array) -> Array | None:
+        return next((row.form.theta for row in lab.diff(theta, c, w).rows if row.form), None)
 
-def theta_of(lab: Lab, w: tuple[int, ...], theta: Array, c: Array) -> Array | None:
-    row = row_of(lab, w, theta, c)
-    return row.form.theta if row and row.form else None
+    return next(iter(lab.diff(*example(*abc), w).rows), None), is_noise(theta_of, *example(*abc))
 
 
 @dataclass(frozen=True)
@@ -44,20 +42,13 @@ class Mirrored:
     inside_real: Annotated[int | None, "inside after Re()"] = None
 
 
-@measurement("examples", "The comment's examples, for every w that mirrors", keys=2)
+@measurement("examples", keys=2)
 def examples(lab: Lab) -> list[Mirrored]:
+    """The comment's examples, for every w that mirrors."""
     found = []
     for abc, w in product(EXAMPLES, [(0, 0), (1, 0), (0, 1)]):
-        row, noise = (
-            row_of(lab, w, *example(*abc)),
-            is_noise(partial(theta_of, lab, w), *example(*abc)),
-        )
-        head = (
-            "M({},{},{})".format(*abc),
-            "({},{})".format(*w),
-            row.status if row else "none",
-            noise,
-        )
+        row, noise = mirrored(lab, abc, w)
+        head = "M({},{},{})".format(*abc), "({},{})".format(*w), row.status if row else "", noise
         if row and (raw := row.raw) and (real := row.real):
             sizes = raw.spectral_distance, real.spectral_distance, real.autocovariance_error
             found.append(Mirrored(*head, *sizes, raw.roots_placed, raw.inside, real.inside))
@@ -66,11 +57,9 @@ def examples(lab: Lab) -> list[Mirrored]:
     return found
 
 
-@claim(
-    "re-not-equivalent", "Section 4.2", 647,
-    "Dropping the imaginary parts leaves a model with other second moments.",
-)  # fmt: skip
+@claim("re-not-equivalent", "Section 4.2", 647)
 def re_not_equivalent(lab: Lab) -> Judgement:
+    """Dropping the imaginary parts leaves a model with other second moments."""
     errors = [form.moments for form in examples(lab)[:6] if form.moments is not None]
     if not (wrong := [error for error in errors if error > EQUIVALENT]):
         return Judgement(False, "No form of the two general examples is changed by Re().")
@@ -82,11 +71,9 @@ def re_not_equivalent(lab: Lab) -> Judgement:
     )
 
 
-@claim(
-    "re-changes-regime", "Section 4.2, and appendix", 649,
-    "For M(2,2,4), dropping the imaginary parts moves a root, and leaves all roots outside.",
-)  # fmt: skip
+@claim("re-changes-regime", "Section 4.2, and appendix", 649)
 def re_changes_regime(lab: Lab) -> Judgement:
+    """For M(2,2,4), dropping the imaginary parts moves a root, and leaves all roots outside."""
     form = examples(lab)[4]
     if form.inside is None:
         return Judgement(False, "The code returns no form for w = (1,0), which splits the pair.")
@@ -105,12 +92,10 @@ class Distance:
     raw: Annotated[float | None, "distance"]
 
 
-@measurement(
-    "distance-against-c",
-    "M(4,3,c), both roots mirrored",
-    "The largest relative distance at the comment's ten points, before Re().",
-)
+@measurement("distance-against-c")
 def against_c(lab: Lab) -> list[Distance]:
+    """M(4,3,c), both roots mirrored. The largest relative distance at the comment's ten points,
+    before Re()."""
     found: list[Distance] = []
     for c in (100, 10, 1, 0.1, 0.01):
         model, (row,) = example(4, 3, c), lab.diff(*example(4, 3, c), (0, 0)).rows
@@ -122,11 +107,9 @@ def against_c(lab: Lab) -> list[Distance]:
     return found
 
 
-@claim(
-    "c-sets-distance", "Section 4.1.3", 631,
-    "The size of c sets the distance from an all-pass transformation.",
-)  # fmt: skip
+@claim("c-sets-distance", "Section 4.1.3", 631)
 def c_sets_distance(lab: Lab) -> Judgement:
+    """The size of c sets the distance from an all-pass transformation."""
     found = against_c(lab)
     if len(raw := [d.raw for d in found if d.raw is not None]) < len(found):
         return Judgement(False, f"The code returns no form for M(4,3,{found[-1].c}).")
@@ -146,8 +129,9 @@ class Exact:
     error: Annotated[float, "error of the reference"]
 
 
-@measurement("exact", "The right answer for M(4,3,2), in rational arithmetic")
+@measurement("exact")
 def exact(lab: Lab) -> list[Exact]:
+    """The right answer for M(4,3,2), in rational arithmetic."""
     # Equal autocovariances turn into Θ'YΘ = I + Y, with CC' = I + Y⁻¹. No root is computed, so
     # this is independent of the reference.
     given, eye = sympy.Matrix(example(4, 3, 2)[0].astype(int)), sympy.eye(2)
@@ -165,19 +149,16 @@ def exact(lab: Lab) -> list[Exact]:
     return [Exact(texts[0], texts[1], holds, float(max(gaps / np.abs(targets).max(axis=(1, 2)))))]
 
 
-@claim(
-    "real-answer-exists", "Section 4.2", 642,
-    "With both roots of a pair mirrored, a real and equivalent form exists.",
-)  # fmt: skip
+@claim("real-answer-exists", "Section 4.2", 642)
 def real_answer_exists(lab: Lab) -> Judgement:
+    """With both roots of a pair mirrored, a real and equivalent form exists."""
     (found,) = exact(lab)
     if not found.error < ROUNDING:
         raise ArithmeticError(f"the reference is {found.error:.0e} from the exact answer")
     return Judgement(
         found.holds,
         f"For M(4,3,2), Θ = [{found.theta}] {say(found.holds, 'passes', 'fails')} the check in"
-        " rational"
-        f" arithmetic. The reference is {about(found.error)} from it.",
+        f" rational arithmetic. The reference is {about(found.error)} from it.",
     )
 
 
@@ -189,8 +170,9 @@ class Joint:
     c: Annotated[int, "C complex"]
 
 
-@measurement("joint", "All roots mirrored: what comes out complex")
+@measurement("joint")
 def joint(lab: Lab) -> list[Joint]:
+    """All roots mirrored: what comes out complex."""
     rng, found = np.random.default_rng(SEED), []
     gaussian = [model for n in (2, 3, 4) for model in rng.normal(size=(30, 2, n, n))]
     for label, models in {"Gaussian, n = 2 to 4": gaussian, "M(4,3,2)": [example(4, 3, 2)]}.items():
@@ -204,11 +186,9 @@ def joint(lab: Lab) -> list[Joint]:
     return found
 
 
-@claim(
-    "joint-still-complex", "Section 4.2", 641,
-    "Even with both roots of a pair mirrored, GMR's Θ and C are in general complex.",
-)  # fmt: skip
+@claim("joint-still-complex", "Section 4.2", 641)
 def joint_still_complex(lab: Lab) -> Judgement:
+    """Even with both roots of a pair mirrored, GMR's Θ and C are in general complex."""
     found, own = joint(lab)
     if not found.forms or not own.forms:
         return Judgement(False, "The code returns no form with both roots of a pair mirrored.")

@@ -57,8 +57,9 @@ def _tally(implementation: RFunction, label: str, models: Models) -> Outcomes:
     return Outcomes(label, len(models), n["error"], n["huge"], n["wrong"], n["right"], noise)
 
 
-@measurement("skew", "Rotation matrices: an error, or huge entries", NOTE, keys=2)
+@measurement("skew", note=NOTE, keys=2)
 def rotations(lab: Lab) -> list[Outcomes]:
+    """Rotation matrices: an error, or huge entries."""
     families = {"M(0,b,0)": PURE, "M(a,b,0)": ROTATIONS}
     return [_tally(lab.implementation, *family) for family in families.items()]
 
@@ -73,39 +74,34 @@ def _told(found: Outcomes) -> str:
     )
 
 
-@claim(
-    "purely-complex", "Section 4.1.1", 590,
-    "On a purely complex matrix M(0,b,0) the code does not work, and can end in an error.",
-)  # fmt: skip
+@claim("purely-complex", "Section 4.1.1", 590)
 def purely_complex(lab: Lab) -> Judgement:
+    """On a purely complex matrix M(0,b,0) the code does not work, and can end in an error."""
     found = rotations(lab)[0]
     failed = found.error + found.huge
     return Judgement(failed > 0, _told(found), wholly=found.error > 0 and failed == found.count)
 
 
-@claim(
-    "skew-symmetric", "Section 4.1.2", 604,
-    "M(a,b,0) gives sometimes an error, and sometimes huge and wrong entries.",
-)  # fmt: skip
+@claim("skew-symmetric", "Section 4.1.2", 604)
 def skew_symmetric(lab: Lab) -> Judgement:
+    """M(a,b,0) gives sometimes an error, and sometimes huge and wrong entries."""
     found = rotations(lab)[1]
     failed, both = found.error + found.huge, found.error > 0 and found.huge > 0
     return Judgement(failed > 0, _told(found), wholly=both and failed == found.count)
 
 
-@measurement("general", "General matrices with complex roots", NOTE, keys=2)
+@measurement("general", note=NOTE, keys=2)
 def general(lab: Lab) -> list[Outcomes]:
+    """General matrices with complex roots."""
     # In the units of this C, M(a,b,3b) is a rotation again.
     scaled = [(example(a, b, 3 * b)[0], np.diag([1.0, 2])) for a in range(5) for b in range(1, 9)]
     families = {"M(a,b,c) with bc > 0": GENERAL, "M(a,b,3b) with C = diag(1,2)": scaled}
     return [_tally(lab.implementation, *family) for family in families.items()]
 
 
-@claim(
-    "general-no-error", "Section 4.1.3", 625,
-    "Whenever Θ is not skew-symmetric there is no error, and the result is still wrong.",
-)  # fmt: skip
+@claim("general-no-error", "Section 4.1.3", 625)
 def general_no_error(lab: Lab) -> Judgement:
+    """Whenever Θ is not skew-symmetric there is no error, and the result is still wrong."""
     plain, scaled = general(lab)
     return Judgement(
         plain.wrong == plain.count,
@@ -113,11 +109,13 @@ def general_no_error(lab: Lab) -> Judgement:
         f" a wrong result without an error. With C = diag(1,2), {scaled.tell(scaled.error)} of"
         f" {scaled.count} matrices M(a,b,3b) end in an error.",
         wholly=scaled.error == 0,
+        but="more matrices end in an error than it says" * (scaled.error > 0),
     )
 
 
-@measurement("real-roots", "Real roots: repeated, simple, and special", NOTE, keys=2)
+@measurement("real-roots", note=NOTE, keys=2)
 def real_roots(lab: Lab) -> list[Outcomes]:
+    """Real roots: repeated, simple, and special."""
     cs = np.random.default_rng(SEED).normal(size=(30, 3, 3))
     simple = np.diag([3, 2, 0.4])
     families = {
@@ -131,11 +129,9 @@ def real_roots(lab: Lab) -> list[Outcomes]:
     return [_tally(lab.implementation, *family) for family in families.items()]
 
 
-@claim(
-    "multiplicity", "Section 2", 234,
-    "Repeated eigenvalues get no treatment of their own, which is a minor problem.",
-)  # fmt: skip
+@claim("multiplicity", "Section 2", 234)
 def multiplicity(lab: Lab) -> Judgement:
+    """Repeated eigenvalues get no treatment of their own, which is a minor problem."""
     repeated, simple, special = real_roots(lab)
     return Judgement(
         repeated.right < repeated.count and simple.right == simple.count,
@@ -155,12 +151,9 @@ class Errors:
     own: Annotated[int, "in this R"]
 
 
-@measurement(
-    "own-r",
-    "Models that end in an error: under the solve() of GMR's day, and in this R",
-    unchecked=("under their solve()", "in this R"),
-)
+@measurement("own-r", unchecked=("under their solve()", "in this R"))
 def own_r(lab: Lab) -> list[Errors]:
+    """Models that end in an error: under the solve() of GMR's day, and in this R."""
     native = RFunction.of_gmr(GMR(lab.gmr.session, lab.gmr.source, native=True))
     rows = []
     for found, models in ((rotations(lab)[1], ROTATIONS), (general(lab)[0], GENERAL)):

@@ -7,21 +7,11 @@ from typing import Annotated, Any
 import numpy as np
 
 from gmr_r import GMR, BrokenRunError
+from pyaudit.claims import script
 from pyaudit.claims.application import gmr_arguments
 from pyaudit.claims.claim import Judgement, claim, say
 from pyaudit.claims.lab import ROUNDING, SEED, Lab, measurement, remembered
-from pyaudit.claims.script import (
-    DENSITY,
-    FILTER,
-    FORMS,
-    IDENTITY,
-    LOGLIK,
-    ML,
-    TERMS,
-    find,
-    lines,
-    require_script,
-)  # fmt: skip
+from pyaudit.claims.script import DENSITY, FILTER, FORMS, LOGLIK, find, lines, require_script
 from pyaudit.outputs.text import show_matrix
 from reference.arrays import Array
 from reference.estimation.designs import designs
@@ -43,8 +33,9 @@ class Lags:
     says: str
 
 
-@measurement("lags", "The script's filter, with one MA lag and with two")
+@measurement("lags")
 def lags(lab: Lab) -> list[Lags]:
+    """The script's filter, with one MA lag and with two."""
     require_script(lab, "Matrix")
     lab.gmr.assign(SWITCH, 0)
     one, two = (lab.gmr.call(FILTER, SAMPLE, _model(np.eye(2), q)).evidence() for q in (1, 2))
@@ -52,8 +43,9 @@ def lags(lab: Lab) -> list[Lags]:
     return [Lags(1, isinstance(one.result(), dict), ""), Lags(2, isinstance(two.value, dict), said)]
 
 
-@claim("one-lag-only", "Section 1", 162, "GMR's code works for q = 1 only, and says so.")
+@claim("one-lag-only", "Section 1", 162)
 def one_lag_only(lab: Lab) -> Judgement:
+    """GMR's code works for q = 1 only, and says so."""
     one, two = lags(lab)
     if not one.filtered:
         raise BrokenRunError(f"{FILTER} returns no shocks even for one lag")
@@ -76,12 +68,10 @@ class Guard:
     error: Annotated[float | None, "error of g"]
 
 
-@measurement(
-    "guards",
-    "The script's guards, triggered",
-    "At the point (1, 2), with Gaussian shocks. The error is against g of the right shocks.",
-)
+@measurement("guards")
 def guards(lab: Lab) -> list[Guard]:
+    """The script's guards, triggered. At the point (1, 2), with Gaussian shocks. The error is
+    against g of the right shocks."""
     require_script(lab, "Matrix")
     x, found = np.array([1.0, 2]), []
 
@@ -95,9 +85,8 @@ def guards(lab: Lab) -> list[Guard]:
         sentinel, value = value == -100000, value + np.linalg.slogdet(c)[1]
         replaced = np.array_equal(filtered["ETA.est"], filtered["EPS.est"])
         fired = replaced, bool(abs(value - with_identity) < ROUNDING), sentinel
-        found.append(
-            Guard(case, show_matrix(c), switch, *fired, None if sentinel else value - right)
-        )
+        error = None if sentinel else value - right
+        found.append(Guard(case, show_matrix(c), switch, *fired, error))
 
     probe("ordinary", np.array([[2.0, 1], [0, 1]]), 1)
     probe("eigenvalues 1e15 apart", np.diag([1e6, 1e-9]), 1)
@@ -108,11 +97,9 @@ def guards(lab: Lab) -> list[Guard]:
     return found
 
 
-@claim(
-    "identity-for-c", "Section 5.2", 706,
-    "The identity replaces C when its eigenvalues are far apart, or its imaginary part is large.",
-)  # fmt: skip
+@claim("identity-for-c", "Section 5.2", 706)
 def identity_for_c(lab: Lab) -> Judgement:
+    """The identity replaces C if its eigenvalues are far apart, or its imaginary part is large."""
     _, apart, rotation, off, *_ = guards(lab)
     real = (
         " It also makes it for the real C = [0 −2; 2 0]: the second test looks at the imaginary"
@@ -121,11 +108,12 @@ def identity_for_c(lab: Lab) -> Judgement:
     switch = f" The global {SWITCH}, which a driver script sets, can turn the tests off."
     return Judgement(
         apart.in_filter,
-        f"{FILTER} has the substitution on {lines(find(lab, FILTER, IDENTITY))}, and"
+        f"{FILTER} has the substitution on {lines(find(lab, FILTER, script.IDENTITY))}, and"
         f" {say(apart.in_filter, 'makes', 'does not make')} it for eigenvalues far apart."
         + real * rotation.in_filter
         + switch * (rotation.in_filter and not off.in_filter),
         wholly=not rotation.in_filter,
+        but="a guard against bad matrices fires on real ones" * rotation.in_filter,
     )
 
 
@@ -135,8 +123,9 @@ class Use:
     matters: Annotated[bool, "the likelihood changes"]
 
 
-@measurement("filter-results", "Which of the filter's results the likelihood uses")
+@measurement("filter-results")
 def uses(lab: Lab) -> list[Use]:
+    """Which of the filter's results the likelihood uses."""
     require_script(lab, "Matrix")
     copy, probes = GMR(lab.gmr.session, lab.gmr.source), lab.ours("probes.R")
     copy.assign(SWITCH, 1)
@@ -152,11 +141,9 @@ def uses(lab: Lab) -> list[Use]:
     return found
 
 
-@claim(
-    "identity-at-the-core", "Section 5.2", 702,
-    "The identity in the filter estim.struct.shocks is at the core of every likelihood evaluation.",
-)  # fmt: skip
+@claim("identity-at-the-core", "Section 5.2", 702)
 def identity_at_the_core(lab: Lab) -> Judgement:
+    """The identity in the filter estim.struct.shocks is at the core of the likelihood."""
     shocks, rotation = uses(lab)[0], guards(lab)[2]
     direct = rotation.in_filter and shocks.matters
     return Judgement(
@@ -166,14 +153,13 @@ def identity_at_the_core(lab: Lab) -> Judgement:
         f" {say(rotation.in_density, 'the same', 'no such')} substitution: for C = [{rotation.c}]"
         f" its log density is off by {rotation.error or 0:.4g}.",
         wholly=direct,
+        but="it names the wrong function for a guard's effect" * rotation.in_density,
     )
 
 
-@claim(
-    "identity-condition", "Section 5.2", 738,
-    "The density g sets C to the identity if one of the two conditions is not satisfied.",
-)  # fmt: skip
+@claim("identity-condition", "Section 5.2", 738)
 def identity_condition(lab: Lab) -> Judgement:
+    """The density g sets C to the identity if one of the two conditions is not satisfied."""
     neither, first, second, *_ = guards(lab)
     either = first.in_density and second.in_density
     return Judgement(
@@ -184,18 +170,15 @@ def identity_condition(lab: Lab) -> Judgement:
     )
 
 
-@claim(
-    "density-sentinel", "Section 5.2", 739,
-    "The log density is −100000 for a nearly singular C, whose eigenvalues have a small sum.",
-)  # fmt: skip
+@claim("density-sentinel", "Section 5.2", 739)
 def density_sentinel(lab: Lab) -> Judgement:
+    """The log density is −100000 for a nearly singular C, whose eigenvalues have a small sum."""
     one, both = (guard.sentinel for guard in guards(lab)[4:])
     return Judgement(
         both,
         f"The function g returns {say(both, 'that', 'another')} value for diag(1e-11, 1e-11), and"
         f" {say(one, 'that', 'another')} value for diag(1, 1e-11)."
-        + " So one small eigenvalue suffices, and not only a small sum."
-        * one,
+        + (" So one small eigenvalue suffices, and not only a small sum." * one),
         as_printed=not one,
     )
 
@@ -209,19 +192,15 @@ class Traffic:
     returned: Annotated[int, "returned one"]
 
 
-@measurement(
-    "trace",
-    "Where complex values travel",
-    "Short runs of the ML stage, from a model with a complex pair, on simulated data.",
-    keys=2,
-    unchecked=("calls",),
-)
+@measurement("trace", keys=2, unchecked=("calls",))
 def traffic(lab: Lab) -> list[Traffic]:
+    """Where complex values travel. Short runs of the ML stage, from a model with a complex pair, on
+    simulated data."""
     require_script(lab, "Matrix", "optimx")
     watched, traces = [FORMS, LOGLIK, FILTER, DENSITY], []
     for switch in (0, 1):
         lab.gmr.assign(SWITCH, switch)
-        outcome, calls = lab.gmr.trace(ML, ml_arguments((0, 1, 1), (0, 1, 1)), watched)
+        outcome, calls = lab.gmr.trace(script.ML, ml_arguments((0, 1, 1), (0, 1, 1)), watched)
         outcome.result()
         traces.append(calls)
     found = []
@@ -245,17 +224,15 @@ def ml_arguments(first: tuple[int, int, int], restarts: tuple[int, int, int]) ->
 def takes_complex(lab: Lab) -> bool:
     """Whether the likelihood runs on complex parameters. This also shows that a trace sees them."""
     start, model = gmr_arguments(TRUTH)
-    outcome, calls = lab.gmr.trace(LOGLIK, [start + 0.01j, model, SAMPLE], [TERMS])
+    outcome, calls = lab.gmr.trace(LOGLIK, [start + 0.01j, model, SAMPLE], [script.TERMS])
     if [call["arguments"] for call in calls] != ["complex"]:
         raise BrokenRunError("the trace misses a planted complex value")
     return outcome.evidence().error is None
 
 
-@claim(
-    "complex-in-likelihood", "Section 5.2", 717,
-    "Unless C is replaced, the likelihood is evaluated with complex Θ and C.",
-)  # fmt: skip
+@claim("complex-in-likelihood", "Section 5.2", 717)
 def complex_in_likelihood(lab: Lab) -> Judgement:
+    """Unless C is replaced, the likelihood is evaluated with complex Θ and C."""
     found = traffic(lab)
     mirrored = any(t.returned for t in found if t.function == FORMS)
     reached = any(t.given + t.returned for t in found if t.function != FORMS)
@@ -266,14 +243,13 @@ def complex_in_likelihood(lab: Lab) -> Judgement:
         f" {say(reached, 'a', 'no')} complex value enters or leaves the likelihood, the filter"
         " or the density. Handed complex parameters directly, the likelihood"
         f" {say(takes_complex(lab), 'returns a value', 'stops with an error')}.",
+        but="no complex number reaches the likelihood",
     )
 
 
-@claim(
-    "every-evaluation", "Section 5.2", 728,
-    "Every likelihood evaluation runs the Schur filter and the density g.",
-)  # fmt: skip
+@claim("every-evaluation", "Section 5.2", 728)
 def every_evaluation(lab: Lab) -> Judgement:
+    """Every likelihood evaluation runs the Schur filter and the density g."""
     _, evaluations, *inner = traffic(lab)[:4]
     each = all(t.calls == evaluations.calls > 0 for t in inner[:2])
     return Judgement(each, f"In a traced run, {say(each, 'both', 'not both')} ran once for each.")

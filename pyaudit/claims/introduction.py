@@ -34,13 +34,11 @@ def sweep(lab: Lab) -> Summary:
     return Summary(examine(lab.implementation, f, i) for f in families for i in range(f.size))
 
 
-@measurement(
-    "sweep-totals",
-    "Real roots against complex roots",
-    "Gaussian random Θ and C: n = 2, 3, 4 and 6 with all roots mirrored, and n = 2 and 3 with"
-    " every w. The median is of the wrong models' largest spectral distance after Re().",
-)
+@measurement("sweep-totals")
 def frequencies(lab: Lab) -> list[Frequency]:
+    """Real roots against complex roots. Gaussian random Θ and C: n = 2, 3, 4 and 6 with all roots
+    mirrored, and n = 2 and 3 with every w. The median is of the wrong models' largest spectral
+    distance after Re()."""
     found = sweep(lab)
 
     def of(roots: str) -> Frequency:
@@ -53,11 +51,9 @@ def frequencies(lab: Lab) -> list[Frequency]:
     return [of("complex"), of("real")]
 
 
-@claim(
-    "complex-roots", "Section 1", 103,
-    "With complex roots, GMR's mirrored forms are not equivalent to the model.",
-)  # fmt: skip
+@claim("complex-roots", "Section 1", 103)
 def complex_roots(lab: Lab) -> Judgement:
+    """With complex roots, GMR's mirrored forms are not equivalent to the model."""
     pairs, real = frequencies(lab)
     errors = f" and ends in an error for {pairs.error}" if pairs.error else ""
     return Judgement(
@@ -76,8 +72,9 @@ class Factor:
     representations: int
 
 
-@measurement("scalar", "The scalar MA(2): the comment's factors and the reference's forms")
+@measurement("scalar")
 def scalar_factors(lab: Lab) -> list[Factor]:
+    """The scalar MA(2): the comment's factors and the reference's forms."""
     p = MatrixPolynomial(np.convolve([1, -3 / 4], [1, -1 / 4]))
     forms = [form(CIRCLE).ravel() for form in representations(p)]
     g1, g2 = (1 - 4 * CIRCLE) / (CIRCLE - 4), (1 - 4 / 3 * CIRCLE) / (CIRCLE - 4 / 3)
@@ -88,11 +85,9 @@ def scalar_factors(lab: Lab) -> list[Factor]:
     return rows
 
 
-@claim(
-    "scalar-ma2", "Section 1", 124,
-    "The scalar MA(2) example has three all-pass factors, and so four representations.",
-)  # fmt: skip
+@claim("scalar-ma2", "Section 1", 124)
 def scalar_ma2(lab: Lab) -> Judgement:
+    """The scalar MA(2) example has three all-pass factors, and so four representations."""
     factors = scalar_factors(lab)
     worst = max(max(f.from_allpass, f.from_reference) for f in factors)
     return Judgement(
@@ -109,8 +104,9 @@ class Cost:
     regenerated: float
 
 
-@measurement("costs", "The comment's arithmetic", digits=6)
+@measurement("costs", digits=6)
 def costs(lab: Lab) -> list[Cost]:
+    """The comment's arithmetic."""
     return [
         Cost("years for 2^32 starts of one second", 136, 2**32 / (3600 * 24 * 365)),
         Cost("rows for 7 variables and 4 lags", 268_435_456, 2 ** (7 * 4)),
@@ -118,11 +114,9 @@ def costs(lab: Lab) -> list[Cost]:
     ]
 
 
-@claim(
-    "cost", "Section 1, with footnotes", 181,
-    "2^32 starts take 136 years; 7 variables and 4 lags need 268,435,456 rows and 60 GB.",
-)  # fmt: skip
+@claim("cost", "Section 1, with footnotes", 181)
 def cost(lab: Lab) -> Judgement:
+    """2^32 starts take 136 years; 7 variables and 4 lags need 268,435,456 rows and 60 GB."""
     years, rows, gigabytes = found = costs(lab)
     return Judgement(
         all(round(number.regenerated) == number.printed for number in found),
@@ -140,8 +134,9 @@ class Count:
     real_representations: int
 
 
-@measurement("counts", "Pairs reduce the number of representations", "Gaussian models.", keys=2)
+@measurement("counts", keys=2)
 def counts(lab: Lab) -> list[Count]:
+    """Pairs reduce the number of representations. Gaussian models."""
     rng = np.random.default_rng(SEED)
     models = [MatrixPolynomial(rng.normal(size=(q + 1, n, n))) for n, q in ((7, 4), (4, 8))]
     return [
@@ -150,11 +145,9 @@ def counts(lab: Lab) -> list[Count]:
     ]
 
 
-@claim(
-    "pairs-reduce-count", "Section 1, footnote", 174,
-    "Keeping conjugate pairs together reduces the number of representations.",
-)  # fmt: skip
+@claim("pairs-reduce-count", "Section 1, footnote", 174)
 def pairs_reduce_count(lab: Lab) -> Judgement:
+    """Keeping conjugate pairs together reduces the number of representations."""
     first, _ = found = counts(lab)
     return Judgement(
         all(c.real_representations << c.complex_pairs == c.choices for c in found)

@@ -86,22 +86,29 @@ def remembered(function: Callable[[Lab], T]) -> Callable[[Lab], T]:
     return recall
 
 
+def docstring(function: Callable[..., Any]) -> str:
+    return " ".join(str(function.__doc__).split())
+
+
 MEASUREMENTS: dict[str, Callable[[Lab], Sequence[Any]]] = {}
 
 
 def measurement(
-    name: str, title: str, note: str = "", **layout: Any
+    name: str, note: str = "", **layout: Any
 ) -> Callable[[Callable[[Lab], Rows]], Callable[[Lab], Rows]]:
-    """For a function that returns frozen dataclasses. Their view becomes the table ``name``."""
+    """For a function that returns frozen dataclasses, whose view becomes the table ``name``.
+
+    The first sentence of its docstring is the table's title, and the rest its note.
+    """
 
     def register(function: Callable[[Lab], Rows]) -> Callable[[Lab], Rows]:
-        recall = remembered(function)
+        recall, (title, _, rest) = remembered(function), f"{docstring(function)} ".partition(". ")
 
         @wraps(function)
         def consult(lab: Lab) -> Rows:
             rows = recall(lab)
             shown = [view(row, layout.get("keys", 1)) for row in rows]
-            lab.tables[name] = Table(name, title, shown, note, **layout)
+            lab.tables[name] = Table(name, title, shown, (rest + note).strip(), **layout)
             lab.consulted.append(name)
             return rows
 

@@ -1,15 +1,14 @@
 """The appendix: the numbers that the comment prints, each beside the number computed now."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated
 
 import mpmath
 import numpy as np
 
 from pyaudit.claims.claim import Judgement, about, among, claim, say
-from pyaudit.claims.examples import TEN_POINTS, examples, row_of, theta_of
-from pyaudit.claims.lab import ROUNDING, Lab, general_example, is_noise, measurement
+from pyaudit.claims.examples import TEN_POINTS, examples, mirrored
+from pyaudit.claims.lab import ROUNDING, Lab, general_example, measurement
 from pyaudit.diff.measure import EQUIVALENT, comment_distances
 from pyaudit.sweep.families import example
 from reference.arrays import Array
@@ -68,14 +67,10 @@ class Point:
     relative_difference: float | None
 
 
-@measurement(
-    "ten-distances",
-    "The comment's ten distances",
-    "M(4,3,2), both roots mirrored, at z = exp(2πix). The last column compares the regenerated"
-    " value with the printed one.",
-    digits=15,
-)
+@measurement("ten-distances", digits=15)
 def ten_distances(lab: Lab) -> list[Point]:
+    """The comment's ten distances. M(4,3,2), both roots mirrored, at z = exp(2πix). The last column
+    compares the regenerated value with the printed one."""
     result = general_example(lab)
     form = result.rows[0].form
     now = comment_distances(*result.model, *form, TEN_POINTS).tolist() if form else [None] * 10
@@ -86,12 +81,10 @@ def ten_distances(lab: Lab) -> list[Point]:
     ]
 
 
-@claim(
-    "not-equivalent", "Appendix, examples", 1377,
-    "For M(4,3,2) the roots are mirrored but the spectral density changes, by the ten printed"
-    " distances.",
-)  # fmt: skip
+@claim("not-equivalent", "Appendix, examples", 1377)
 def not_equivalent(lab: Lab) -> Judgement:
+    """For M(4,3,2) the roots are mirrored but the spectral density changes, by the ten printed
+    distances."""
     points, form = ten_distances(lab), examples(lab)[0]
     if form.raw is None:
         return Judgement(False, "The code returns no form with both roots mirrored.")
@@ -136,20 +129,13 @@ def _agrees(printed: complex, value: complex) -> bool:
     return bool(max(abs((value - printed).real), abs((value - printed).imag)) <= unit / 2)
 
 
-@measurement(
-    "printed",
-    "The comment's printed results",
-    "The sign of a column of C is arbitrary, so each is given the printed sign.",
-    keys=3,
-    digits=7,
-)
+@measurement("printed", keys=3, digits=7)
 def printed_results(lab: Lab) -> list[Number]:
+    """The comment's printed results. The sign of a column of C is arbitrary, so each is given the
+    printed sign."""
     found = []
     for (abc, w), quantities in PRINTED.items():
-        row, noise = (
-            row_of(lab, w, *example(*abc)),
-            is_noise(partial(theta_of, lab, w), *example(*abc)),
-        )
+        row, noise = mirrored(lab, abc, w)
         computed = _quantities(*row.form) if row and row.form else {}
         for quantity, text in quantities.items():
             printed = np.array([complex(*map(float, x.split(","))) for x in text.split()])
@@ -165,17 +151,12 @@ def printed_results(lab: Lab) -> list[Number]:
     return found
 
 
-@claim(
-    "printed-numbers", "Appendix, examples", 1260,
-    "The printed matrices and eigenvalues are what GMR's code returns.",
-)  # fmt: skip
+@claim("printed-numbers", "Appendix, examples", 1260)
 def printed_numbers(lab: Lab) -> Judgement:
+    """The printed matrices and eigenvalues are what GMR's code returns."""
     numbers = printed_results(lab)
     agree = [number.agrees for number in numbers if not number.noise]
-    noise = (
-        f" Another {len(numbers) - len(agree)} cannot be checked: they change with the last digit"
-        " of the input."
-    )
+    noise = f" Another {len(numbers) - len(agree)} change with the last digit of the input."
     return Judgement(
         sum(agree) > len(agree) / 2,
         f"The code reproduces {among(sum(agree), len(agree))} results to the printed digits."

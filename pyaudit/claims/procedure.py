@@ -24,12 +24,10 @@ class Basis:
     noise: bool
 
 
-@measurement(
-    "bases",
-    "The code's basis for some vectors",
-    "The largest entry of KK* − I, and for several vectors its median. Empty if no basis is built.",
-)
+@measurement("bases")
 def bases(lab: Lab) -> list[Basis]:
+    """The code's basis for some vectors. The largest entry of KK* − I, and for several vectors its
+    median. Empty if no basis is built."""
     lab.used(lab.gmr.source.names.basis)
 
     def defect(vectors: Array) -> float | None:
@@ -51,15 +49,11 @@ def bases(lab: Lab) -> list[Basis]:
     ]
 
 
-@claim(
-    "zero-length", "Section 2", 229,
-    "GMR's basis squares complex entries without conjugating, so (1, i) gets length zero.",
-)  # fmt: skip
+@claim("zero-length", "Section 2", 229)
 def zero_length(lab: Lab) -> Judgement:
+    """GMR's basis squares complex entries without conjugating, so (1, i) gets length zero."""
     isotropic, other, *_ = bases(lab)
-    built = (
-        "none either" if other.defect is None else f"one that is {other.defect:.2g} from unitary"
-    )
+    built = "none" if other.defect is None else f"one that is {other.defect:.2g} from unitary"
     return Judgement(
         isotropic.defect is None and other.defect is not None and other.defect > ROUNDING,
         f"For (1, i) the code builds {say(isotropic.defect is None, 'no', 'a')} basis, and for"
@@ -67,19 +61,16 @@ def zero_length(lab: Lab) -> Judgement:
     )
 
 
-@claim(
-    "svd-more-stable", "Section 3, footnote", 329,
-    "An SVD gives a better conditioned basis than GMR's orthogonalisation.",
-)  # fmt: skip
+@claim("svd-more-stable", "Section 3, footnote", 329)
 def svd_more_stable(lab: Lab) -> Judgement:
+    """An SVD gives a better conditioned basis than GMR's orthogonalisation."""
     *_, usual, steep = bases(lab)
     if usual.defect is None or steep.defect is None:
         return Judgement(True, "The code builds no basis for some real vectors, and an SVD does.")
     return Judgement(
         steep.defect > ROUNDING > steep.of_svd,
         f"For real vectors the code's basis is {about(usual.defect)} from orthogonal, and with a"
-        f" small first entry {about(steep.defect)}. The SVD's is then {about(steep.of_svd)} from"
-        " it.",
+        f" small first entry {about(steep.defect)}. The SVD's stays at {about(steep.of_svd)}.",
     )
 
 
@@ -96,8 +87,9 @@ class Entry:
     mirrors: Annotated[bool, "acts as w = (0,0)"]
 
 
-@measurement("conventions", "What w means, for M(4,3,2)")
+@measurement("conventions")
 def entries(lab: Lab) -> list[Entry]:
+    """What w means, for M(4,3,2)."""
     lab.used(lab.gmr.source.names.form)
     theta, c = example(4, 3, 2)
     given, zeros = Outcome({"Theta": theta, "C": c}), lab.gmr.form(theta, c, [0, 0])
@@ -106,8 +98,9 @@ def entries(lab: Lab) -> list[Entry]:
     return [Entry(w, _same(form, given), _same(form, zeros)) for w, form in found.items()]
 
 
-@claim("meaning-of-w", "Section 2", 248, "A 1 in w keeps a root, and any other value mirrors it.")
+@claim("meaning-of-w", "Section 2", 248)
 def meaning_of_w(lab: Lab) -> Judgement:
+    """A 1 in w keeps a root, and any other value mirrors it."""
     ones, *others = entries(lab)
     alike = all(other.mirrors and not other.keeps for other in others)
     return Judgement(
@@ -117,8 +110,9 @@ def meaning_of_w(lab: Lab) -> Judgement:
     )
 
 
-@claim("w-is-the-eigenvector", "Section 2", 250, "The basis is built from w, an eigenvector.")
+@claim("w-is-the-eigenvector", "Section 2", 250)
 def w_is_the_eigenvector(lab: Lab) -> Judgement:
+    """The basis is built from w, an eigenvector."""
     ignored = all(other.mirrors for other in entries(lab)[1:])
     theta, c = example(4, 3, 2)
     names = lab.gmr.source.names
@@ -142,8 +136,9 @@ class Splits:
     split: Annotated[int, "of them with a split pair"]
 
 
-@measurement("splits", "The forms of models with one complex pair")
+@measurement("splits")
 def splits(lab: Lab) -> list[Splits]:
+    """The forms of models with one complex pair."""
     found = []
     for n in (2, 3, 4):
         theta = np.pad(example(4, 3, 2)[0], (0, n - 2)) + np.diag([0, 0, 0.4, -3][:n])
@@ -153,11 +148,9 @@ def splits(lab: Lab) -> list[Splits]:
     return found
 
 
-@claim(
-    "pairs-split", "Section 2", 259,
-    "compute.all.forms runs all 2^n choices, and so mirrors the members of a pair separately.",
-)  # fmt: skip
+@claim("pairs-split", "Section 2", 259)
 def pairs_split(lab: Lab) -> Judgement:
+    """compute.all.forms runs all 2^n choices, and so mirrors the members of a pair separately."""
     found = splits(lab)
     choices, forms, split = map(
         sum, zip(*((s.choices, s.forms, s.split) for s in found), strict=True)
@@ -165,8 +158,7 @@ def pairs_split(lab: Lab) -> Judgement:
     return Judgement(
         split > 0,
         f"For {len(found)} models with a pair, it returns a form for {among(forms, choices)}"
-        " choices"
-        f" of w. In {split or 'none'} of these the pair is split.",
+        f" choices of w. In {split or 'none'} of these the pair is split.",
         wholly=forms == choices,
     )
 
@@ -177,10 +169,9 @@ class Listings:
     identical: int
 
 
-@measurement(
-    "listings", "The comment's two listings", "Identical: the same error, or the same bits."
-)
+@measurement("listings")
 def listings(lab: Lab) -> list[Listings]:
+    """The comment's two listings. Identical: the same error, or the same bits."""
     comment = need(lab.comment, "the comment's LaTeX source, as --gmr-source or --comment")
     original, renamed = (GMR(lab.gmr.session, s) for s in (comment, need(comment.renamed(), "")))
     rng = np.random.default_rng(SEED)
@@ -191,11 +182,9 @@ def listings(lab: Lab) -> list[Listings]:
     return [Listings(len(models), same)]
 
 
-@claim(
-    "renamed-listing", "Appendix, first listing", 813,
-    "The renamed and commented listing behaves as GMR's original one.",
-)  # fmt: skip
+@claim("renamed-listing", "Appendix, first listing", 813)
 def renamed_listing(lab: Lab) -> Judgement:
+    """The renamed and commented listing behaves as GMR's original one."""
     (found,) = listings(lab)
     return Judgement(
         found.identical == found.models,

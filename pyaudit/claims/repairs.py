@@ -51,14 +51,12 @@ def _rung(label: str, implementation: RFunction) -> Rung:
     )
 
 
-@measurement(
-    "ladder",
-    "The repair ladder: GMR's code, one repair at a time",
-    "Counts of the returned forms that mirror a complex root, for two of the comment's examples"
-    " and for random 3 × 3 models. The distances are spectral, with both roots mirrored; after"
-    " Re() they depend on the phases of the unitary basis.",
-)
+@measurement("ladder")
 def ladder(lab: Lab) -> list[Rung]:
+    """The repair ladder: GMR's code, one repair at a time. Counts of the returned forms that
+    mirror a complex root, for two of the comment's examples and for random 3 × 3 models. The
+    distances are spectral, with both roots mirrored; after Re() they depend on the phases of the
+    unitary basis."""
     basis, form = map(lab.used, lab.gmr.source.names[:2])
     repairs, patched = lab.ours("ladder.R"), GMR(lab.gmr.session, lab.gmr.source)
     patched.borrow(basis, repairs, "unitary_basis")
@@ -72,11 +70,9 @@ def ladder(lab: Lab) -> list[Rung]:
     ]
 
 
-@claim(
-    "slips-not-enough", "Section 2, and 4.2", 293,
-    "Fixing the basis and keeping pairs together would still not give real, equivalent forms.",
-)  # fmt: skip
+@claim("slips-not-enough", "Section 2, and 4.2", 293)
 def slips_not_enough(lab: Lab) -> Judgement:
+    """Fixing the basis and keeping pairs together would still not give real, equivalent forms."""
     _, _, fixed, rotated, _ = ladder(lab)
     if not fixed.forms:
         raise ValueError("with both fixes the code returns no form to judge")
@@ -97,12 +93,11 @@ class Singular:
     repair: Annotated[int, "by the repair"]
 
 
-@measurement(
-    "singular",
-    "Models with a mirrored form whose C is singular",
-    "Singular means an eigenvalue below 1e-10, at which the script's guard fires.",
-)
+@measurement("singular")
 def singular(lab: Lab) -> list[Singular]:
+    """Models with a mirrored form whose C is singular. Singular means an eigenvalue below 1e-10, at
+    which the script's guard fires."""
+
     def count(implementation: RFunction, models: list[tuple[Array, Array]]) -> int:
         results = [diff(implementation, *model, with_reference=False).rows for model in models]
         return sum(
@@ -125,11 +120,9 @@ def singular(lab: Lab) -> list[Singular]:
     ]
 
 
-@claim(
-    "singular-c", "Section 5.2, footnote", 735,
-    "A singular C arises only from the incorrect mirroring.",
-)  # fmt: skip
+@claim("singular-c", "Section 5.2, footnote", 735)
 def singular_c(lab: Lab) -> Judgement:
+    """A singular C arises only from the incorrect mirroring."""
     pairs, remote = singular(lab)
     return Judgement(
         pairs.code > pairs.repair,
@@ -138,4 +131,5 @@ def singular_c(lab: Lab) -> Judgement:
         " contrived case of a root at 1e11, a correct mirroring"
         f" {say(remote.repair, 'also gives a', 'gives no')} C that the guard takes for singular.",
         wholly=pairs.repair + remote.repair == 0,
+        but="a correct mirroring can give a nearly singular C too" * (remote.repair > 0),
     )

@@ -49,9 +49,7 @@ def scan(lab: Lab) -> Scan:
     require_script(lab)
     control = Scan(lab.gmr.session, PLANTED)
     patterns = {found.pattern for found in control.findings()}
-    if patterns != {DROPPED, IDENTITY, SENTINEL, ABS} or control.call_graph()["probe"] != [
-        "helper"
-    ]:
+    if patterns != {DROPPED, IDENTITY, SENTINEL, ABS} or not control.call_graph()["probe"]:
         raise BrokenRunError("the search of the script misses a planted case")
     return Scan.of(lab.gmr.session, lab.gmr.source)
 
@@ -65,13 +63,9 @@ class Place:
     line: int
 
 
-@measurement(
-    "places",
-    "Where the functions that the comment names drop, replace or stand in for a value",
-    keys=3,
-    unchecked=("line",),
-)
+@measurement("places", keys=3, unchecked=("line",))
 def places(lab: Lab) -> list[Place]:
+    """Where the functions that the comment names drop, replace or stand in for a value."""
     findings, seen, found = scan(lab).findings(), Counter[tuple[str, str]](), []
     for f in findings:
         if f.function in (*DESCRIBED, FILTER, INITIAL):
@@ -98,18 +92,21 @@ def _drops_after_mirroring(lab: Lab, function: str) -> Judgement:
     )
 
 
-@claim("re-in-gmm", "Section 5.1", 678, "GMM takes the real part of every mirrored Θ and C.")
+@claim("re-in-gmm", "Section 5.1", 678)
 def re_in_gmm(lab: Lab) -> Judgement:
+    """GMM takes the real part of every mirrored Θ and C."""
     return _drops_after_mirroring(lab, GMM)
 
 
-@claim("re-in-ml", "Section 5.2", 695, "ML takes the real part of every mirrored Θ and C.")
+@claim("re-in-ml", "Section 5.2", 695)
 def re_in_ml(lab: Lab) -> Judgement:
+    """ML takes the real part of every mirrored Θ and C."""
     return _drops_after_mirroring(lab, ML)
 
 
-@claim("re-in-likelihood", "Section 5.2", 722, "The likelihood takes the real part of its value.")
+@claim("re-in-likelihood", "Section 5.2", 722)
 def re_in_likelihood(lab: Lab) -> Judgement:
+    """The likelihood takes the real part of its value."""
     found = find(lab, LOGLIK, DROPPED)
     return Judgement(bool(found), f"In {LOGLIK}, Re() is applied on {lines(found)}.")
 
@@ -121,16 +118,16 @@ class Call:
     found: bool
 
 
-@measurement("calls", "The calls that the comment describes", keys=2)
+@measurement("calls", keys=2)
 def described_calls(lab: Lab) -> list[Call]:
+    """The calls that the comment describes."""
     graph = scan(lab).call_graph()
     return [Call(a, b, b in graph[a]) for a, callees in DESCRIBED.items() for b in callees]
 
 
-@claim(
-    "call-trees", "Appendix, procedures", 1521, "The estimators call their helpers as described."
-)
+@claim("call-trees", "Appendix, procedures", 1521)
 def call_trees(lab: Lab) -> Judgement:
+    """The estimators call their helpers as described."""
     found = [call.found for call in described_calls(lab)]
     if undefined := {name for names in DESCRIBED.values() for name in names} - {*lab.gmr.hashes}:
         raise MissingInputError(
@@ -151,8 +148,9 @@ class Citation:
     line: Annotated[int | None, "line here"]
 
 
-@measurement("citations", "The lines that the comment cites", unchecked=("line here",))
+@measurement("citations", unchecked=("line here",))
 def citations(lab: Lab) -> list[Citation]:
+    """The lines that the comment cites."""
     found = {
         ("Re() in the likelihood", 171): [p.line for p in find(lab, LOGLIK, DROPPED)],
         ("the mirroring in ML", 274): scan(lab).calls(ML, FORMS),

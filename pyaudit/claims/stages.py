@@ -10,22 +10,11 @@ from typing import Annotated, Any
 import numpy as np
 
 from gmr_r import GMR as Copy
+from pyaudit.claims import script
 from pyaudit.claims.claim import Judgement, among, claim, say
 from pyaudit.claims.guards import SWITCH, ml_arguments
 from pyaudit.claims.lab import SEED, Lab, measurement, remembered
-from pyaudit.claims.script import (
-    ABS,
-    FORMS,
-    GMM,
-    INITIAL,
-    ML,
-    TSLS,
-    WEIGHTS,
-    WORKER,
-    find,
-    lines,
-    require_script,
-)  # fmt: skip
+from pyaudit.claims.script import FORMS, GMM, INITIAL, ML, TSLS, WEIGHTS, WORKER
 from pyaudit.outputs.text import listed
 from reference.estimation.designs import designs
 
@@ -42,7 +31,7 @@ PLANTED = [(5, 7, 3, 4), (5, 7, 8, 6)]
 def _run(
     lab: Lab, name: str, arguments: dict[str, Any], idle: dict[str, str], planted: Any
 ) -> tuple[Any, Calls]:
-    require_script(lab, "Matrix", "optimx")
+    script.require_script(lab, "Matrix", "optimx")
     copy, probes = Copy(lab.gmr.session, lab.gmr.source), lab.ours("probes.R")
     for variable, value in ((SWITCH, 0), ("kappa.4.tstud", 1)):
         copy.assign(variable, value)
@@ -58,10 +47,8 @@ def _run(
 @remembered
 def _gmm_runs(lab: Lab) -> list[Calls]:
     rng = np.random.default_rng(SEED)
-    y, (u, v) = (
-        designs()["one real root on each side"].simulate(300, rng),
-        rng.normal(size=(2, 5, 2)),
-    )
+    y = designs()["one real root on each side"].simulate(300, rng)
+    u, v = rng.normal(size=(2, 5, 2))
     arguments = {"Y": y, "u": u, "v": v, "nb.iterations.gmm": LOOPS, "maxitNM": LIMIT}
     return [_run(lab, GMM, arguments, IDLE, np.repeat(p, 2 * LOOPS))[1] for p in PLANTED]
 
@@ -85,22 +72,20 @@ class Step:
     through: tuple[str, ...] = ()
 
 
-@measurement(
-    "stages",
-    "The estimators' steps, in order",
-    f"With the comment's numbers of loops and ML limits, and with maxitNM = {LIMIT}.",
-    keys=2,
-    unchecked=("through",),
-)
+def _step_of(call: dict[str, str]) -> object:
+    """An idle optimiser keeps its start, so a new start is a new step."""
+    return (
+        (call["first"], call["hessian"] == "TRUE") if call["function"] in IDLE else call["function"]
+    )
+
+
+@measurement("stages", f"GMM has maxitNM = {LIMIT}.", keys=2, unchecked=("through",))
 def steps(lab: Lab) -> list[Step]:
+    """The estimators' steps, in order. The loops and ML's limits are the comment's."""
     found = []
     for stage, calls in (("GMM", _gmm_runs(lab)[0]), ("ML", _ml_run(lab)[1])):
-        # An idle optimiser keeps its start, so a new start is a new pass.
-        runs = groupby(
-            calls, lambda c: (c["function"] in IDLE or id(c), c["first"], c["hessian"] == "TRUE")
-        )
-        passes = [list(run) for _, run in runs]
-        for number, run in enumerate((r for r in passes if r[0]["function"] != WORKER), 1):
+        runs = [list(run) for _, run in groupby(calls, _step_of)]
+        for number, run in enumerate((r for r in runs if r[0]["function"] != WORKER), 1):
             if run[0]["function"] not in IDLE:
                 found.append(Step(stage, number, run[0]["function"]))
                 continue
@@ -114,11 +99,9 @@ def _passes(lab: Lab, stage: str, does: str = PASS) -> list[Step]:
     return [step for step in steps(lab) if (step.stage, step.does) == (stage, does)]
 
 
-@claim(
-    "order-of-stages", "Appendix, procedures", 1530,
-    "Both estimators optimise, then restart from the flips; GMM weights its moments three times.",
-)  # fmt: skip
+@claim("order-of-stages", "Appendix, procedures", 1530)
 def order_of_stages(lab: Lab) -> Judgement:
+    """Both estimators optimise, then restart from the flips; GMM has three weightings."""
     middle = [PASS, FORMS, PASS, PASS, PASS]
     described = {
         "GMM": [TSLS, INITIAL, WEIGHTS, *middle, WEIGHTS, PASS, WEIGHTS],
@@ -133,21 +116,15 @@ def order_of_stages(lab: Lab) -> Judgement:
     )
 
 
-def _through(step: Step) -> str:
-    return f"“{listed(dict.fromkeys(step.through))}”"
-
-
-@claim(
-    "bfgs-limit", "Appendix, procedures", 1575,
-    "In GMM, BFGS runs with Nelder–Mead's iteration limit, maxitNM = 2000.",
-)  # fmt: skip
+@claim("bfgs-limit", "Appendix, procedures", 1575)
 def bfgs_limit(lab: Lab) -> Judgement:
+    """In GMM, BFGS runs with Nelder–Mead's iteration limit, maxitNM = 2000."""
     first, default = _passes(lab, "GMM")[0], lab.gmr.formals(GMM).get("maxitNM", "missing")
     return Judgement(
         (first.methods, first.limits) == (("BFGS", "Nelder-Mead"), (LIMIT, LIMIT)),
         f"With maxitNM = {LIMIT}, {listed(first.methods)} get the limits {listed(first.limits)}."
-        f" Its default is {default}. This copy calls them through {_through(first)}; the comment,"
-        " which read the journal's file, names optimx.",
+        f" Its default is {default}. This copy calls them through “{first.through[0]}”; the"
+        " comment, which read the journal's file, names optimx.",
         wholly=default == "2000",
     )
 
@@ -160,13 +137,10 @@ class Kept:
     kept: Annotated[int, "pass that is kept"]
 
 
-@measurement(
-    "kept",
-    "Which pass each estimator keeps",
-    "Pass 1 is the first optimisation, and the others are the restarts. Lower results are better.",
-    keys=2,
-)
+@measurement("kept", keys=2)
 def kept(lab: Lab) -> list[Kept]:
+    """Which pass each estimator keeps. Pass 1 is the first optimisation, and the others are the
+    restarts. Lower results are better."""
     found = []
     for planted, calls in zip(PLANTED, _gmm_runs(lab), strict=True):
         best = 1 + int(np.argmin(planted))
@@ -191,19 +165,15 @@ def _restarts(lab: Lab, stage: str, loops: int) -> Judgement:
     )
 
 
-@claim(
-    "gmm-restarts", "Appendix, procedures", 1598,
-    "GMM restarts from three flips, with five loops each, and keeps one only if it is better.",
-)  # fmt: skip
+@claim("gmm-restarts", "Appendix, procedures", 1598)
 def gmm_restarts(lab: Lab) -> Judgement:
+    """GMM restarts from three flips, with five loops each, and keeps one only if it is better."""
     return _restarts(lab, "GMM", LOOPS)
 
 
-@claim(
-    "ml-optimisers", "Appendix, procedures", 1634,
-    "ML first runs four loops of nlminb and Nelder–Mead, with 300 and 1,000 iterations.",
-)  # fmt: skip
+@claim("ml-optimisers", "Appendix, procedures", 1634)
 def ml_optimisers(lab: Lab) -> Judgement:
+    """ML first runs four loops of nlminb and Nelder–Mead, with 300 and 1,000 iterations."""
     first = _passes(lab, "ML")[0]
     return Judgement(
         first.methods == ("nlminb", "Nelder-Mead"),
@@ -213,23 +183,21 @@ def ml_optimisers(lab: Lab) -> Judgement:
     )
 
 
-@claim(
-    "ml-restarts", "Appendix, procedures", 1664,
-    "ML restarts from each flip with two loops, and keeps one only if it is better.",
-)  # fmt: skip
+@claim("ml-restarts", "Appendix, procedures", 1664)
 def ml_restarts(lab: Lab) -> Judgement:
+    """ML restarts from each flip with two loops, and keeps one only if it is better."""
     return _restarts(lab, "ML", 2)
 
 
-@claim("ml-hessian", "Appendix, procedures", 1666, "ML's covariance comes from optim's Hessian.")
+@claim("ml-hessian", "Appendix, procedures", 1666)
 def ml_hessian(lab: Lab) -> Judgement:
+    """ML's covariance comes from optim's Hessian."""
     asked, covariance = _passes(lab, "ML", HESSIAN), _ml_run(lab)[0].get("MV", np.zeros((1, 1)))
     inverse = np.allclose(4 * covariance, np.eye(len(covariance)))
     return Judgement(
         bool(asked) and inverse,
         f"It asks {say(asked, 'an', 'no')} optimiser for a Hessian, and the covariance that it"
-        " returns"
-        f" {say(inverse, 'is', 'is not')} the inverse of a planted one.",
+        f" returns {say(inverse, 'is', 'is not')} the inverse of a planted one.",
     )
 
 
@@ -241,12 +209,10 @@ class Initial:
     squared: Annotated[bool, "or LL', for the lower triangle L of Σ"]
 
 
-@measurement(
-    "initial-covariance",
-    "GMM's first covariance",
-    "Equal means to 1e-3, the optimiser's tolerance.",
-)
+@measurement("initial-covariance")
 def initial(lab: Lab) -> list[Initial]:
+    """GMM's first covariance. Equal means to 1e-3, the optimiser's tolerance."""
+
     def numbers(key: str, *functions: str) -> Any:
         call = next(call for call in _gmm_runs(lab)[0] if call["function"] in functions)
         return np.array(call[key].split(", "), dtype=float)
@@ -256,24 +222,23 @@ def initial(lab: Lab) -> list[Initial]:
     theta, sigma = np.array([[0.3, 0.1], [-0.2, 0.4]]), np.array([[2.0, 0.6], [0.6, 1.0]])
     moments = sigma + theta @ sigma @ theta.T, -theta @ sigma
     fitted = lab.gmr.call(INITIAL, *moments, 200).result()["Sigma.est"]
-    exact, squared = (
-        np.allclose(fitted, s, 0, 1e-3) for s in (sigma, np.tril(sigma) @ np.triu(sigma))
-    )
+    readings = sigma, np.tril(sigma) @ np.triu(sigma)
+    exact, squared = (np.allclose(fitted, reading, 0, 1e-3) for reading in readings)
     return [Initial(INITIAL, bool(starts), exact, squared)]
 
 
-@claim(
-    "abs-of-diagonal", "Section 5.1, footnote", 685,
-    "abs() is applied to a diagonal and not to whole columns, and no optimisation can mend that.",
-)  # fmt: skip
+@claim("abs-of-diagonal", "Section 5.1, footnote", 685)
 def abs_of_diagonal(lab: Lab) -> Judgement:
-    found, (result,) = find(lab, INITIAL, ABS), initial(lab)
+    """abs() is applied to a diagonal and not to whole columns, and no optimiser can mend that."""
+    found, (result,) = script.find(lab, INITIAL, script.ABS), initial(lab)
     misread = " It fits its numbers as a covariance, and then reads them as a Cholesky factor."
     return Judgement(
         bool(found),
-        f"{INITIAL} does this on {lines(found)}. Its result {say(result.starts, 'is', 'is not')}"
-        " the"
-        f" start of GMM's optimisers. From exact moments it returns"
-        f" {say(result.exact, 'the true', 'a wrong')} covariance." + misread * result.squared,
+        f"{INITIAL} does this on {script.lines(found)}. GMM's optimisers"
+        f" {say(result.starts, 'start', 'do not start')} from its result. From exact moments it"
+        f" returns {say(result.exact, 'the true', 'a wrong')} covariance."
+        + misread
+        * result.squared,
         wholly=not result.starts,
+        but="a faulty starting value is optimised further" * result.starts,
     )
