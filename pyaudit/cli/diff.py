@@ -13,6 +13,7 @@ from pyaudit.cli.options import (
     Json,
     ModelFile,
     Reading,
+    Sigma,
     Theta,
     app,
     examples,
@@ -30,6 +31,7 @@ def diff(
     model: ModelFile = None,
     theta: Theta = None,
     c: C = None,
+    sigma: Sigma = None,
     candidate: Candidate = None,
     gmr_source: GmrSource = None,
     out: Annotated[Path | None, Option(help="Write tables, figures and a page here.")] = None,
@@ -41,6 +43,6 @@ def diff(
     from pyaudit.commands.diff import Subject, run
     from pyaudit.inputs.models import read_model
 
-    loaded = read_model(model, theta, c, reading)
+    loaded = read_model(model, theta, c, reading, sigma)
     subject = Subject.load(gmr_source, candidate)
-    raise typer.Exit(run(loaded, subject, out, [model, theta, c, subject.path], json))
+    raise typer.Exit(run(loaded, subject, out, [model, theta, c, sigma, subject.path], json))

@@ -10,6 +10,7 @@ from pyaudit.cli.options import (
     Json,
     ModelFile,
     Reading,
+    Sigma,
     Theta,
     app,
     examples,
@@ -20,6 +21,7 @@ from pyaudit.cli.options import (
 @app.command(
     epilog=examples(
         'mirror --theta "4 -3; 5 4" --fundamental',
+        'mirror --theta "1 - 1.2z + 1.6z^2" --fundamental',
         "mirror model.json --root 0.129+0.125i --out mirrored.mat",
         "mirror model.json --all --out forms.rds",
     )
@@ -29,6 +31,7 @@ def mirror(
     model: ModelFile = None,
     theta: Theta = None,
     c: C = None,
+    sigma: Sigma = None,
     fundamental: Annotated[
         bool, Option("--fundamental", help="Mirror every root inside the circle.")
     ] = False,
@@ -49,11 +52,11 @@ def mirror(
     from pyaudit.commands.mirror import Request, run
     from pyaudit.inputs.models import read_model
 
-    loaded = read_model(model, theta, c, reading)
+    loaded = read_model(model, theta, c, reading, sigma)
     run(
         loaded,
         Request(fundamental, root or [], every, inside, method),
         out,
-        [model, theta, c],
+        [model, theta, c, sigma],
         json,
     )

@@ -42,19 +42,30 @@ Data = Annotated[Path | None, Option(help="Blanchard and Quah's data, raw or pre
 Fits = Annotated[Path | None, Option(help="GMR's saved fits, as .rds or JSON.")]
 Candidate = Annotated[
     str | None,
-    Option(metavar="FILE:FUNCTION", help="Test this R or Python function in GMR's place."),
+    Option(
+        metavar="WHERE:FUNCTION",
+        help="Test a function in GMR's place: FILE.R:f, FILE.py:f, package::f (R) or"
+        " module:f (Python).",
+    ),
 ]
 ModelFile = Annotated[
-    Path | None, Argument(help="JSON, CSV, text, .xlsx, .npz, .mat, .rds or .RData.")
+    Path | None, Argument(help="JSON, CSV, text, a workbook, .npz, .mat, .rds or .RData.")
 ]
-Theta = Annotated[str | None, Option(help='Θ typed in place, by row: "4 -3; 5 4".')]
+Theta = Annotated[
+    str | None,
+    Option(
+        help='Θ by row, "4 -3; 5 4"; a scalar model, "1 - 1.2z + 1.6z^2"; or what R, MATLAB, NumPy'
+        " or LaTeX shows."
+    ),
+]
+Sigma = Annotated[str | None, Option(help="The covariance CC′ in place of C, typed or as a file.")]
 C = Annotated[
     str | None, Option("--c", "--C", help="C, typed or as a file. Default: the identity.")
 ]
 Select = Annotated[str | None, Option(help="Which model, restart or sheet of the file.")]
 Layout = Annotated[
     str | None,
-    Option(help="If the file is ambiguous: theta-c, coefficients, lag-first or lag-last."),
+    Option(help="If the file is ambiguous: theta-c, lags, coefficients, lag-first or lag-last."),
 ]
 Decimal = Annotated[str | None, Option(help="If the file is ambiguous: the decimal mark.")]
 Encoding = Annotated[str | None, Option(help="The text encoding, such as cp1250.")]
@@ -77,7 +88,7 @@ def _reads(**options: Any) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def wrapper(**given: Any) -> None:
             chosen = {name: given.pop(name) for name in options}
-            chosen["na"] = tuple(chosen.get("na") or ())
+            chosen |= {name: tuple(chosen.get(name) or ()) for name in ("na", "ignore")}
             command(**given, reading=Reading(**chosen))
 
         keyword = inspect.Parameter.KEYWORD_ONLY
@@ -97,7 +108,19 @@ def _reads(**options: Any) -> Callable[[Command], Command]:
     return decorate
 
 
-reads_model = _reads(select=Select, sign=Sign, layout=Layout, decimal=Decimal, encoding=Encoding)
+reads_model = _reads(
+    select=Select,
+    sign=Sign,
+    ignore=Annotated[
+        list[str] | None,
+        Option(
+            metavar="KEY", help="This key or block is no part of the model. Repeat it for more."
+        ),
+    ],
+    layout=Layout,
+    decimal=Decimal,
+    encoding=Encoding,
+)
 reads_data = _reads(
     columns=Annotated[
         str | None, Option(help="Names or numbers, with commas. Default: all with numbers.")
@@ -108,7 +131,10 @@ reads_data = _reads(
     end=Annotated[str | None, Option("--to", help="The last period or row.")],
     na=Annotated[
         list[str] | None,
-        Option(help="A code for a missing value, such as -999, or none. Repeat it for more."),
+        Option(
+            metavar="CODE",
+            help="A code for a missing value, such as -999, or none. Repeat it for more.",
+        ),
     ],
     order=Annotated[
         str | None, Option(help="If the dates are not understood: oldest-first or newest-first.")

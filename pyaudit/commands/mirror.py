@@ -12,7 +12,8 @@ from pyaudit import limits
 from pyaudit.errors import InputError
 from pyaudit.inputs.models import Model
 from pyaudit.inputs.numbers import tidy
-from pyaudit.outputs.files import Inputs, to_json, write_file
+from pyaudit.inputs.polynomials.statement import scalar
+from pyaudit.outputs.files import Inputs, protect, to_json, write_file
 from pyaudit.outputs.models import SUFFIXES, model_fields, model_file, models_document
 from pyaudit.outputs.terminal import print_table, say
 from pyaudit.table import Table
@@ -74,6 +75,7 @@ def _root(text: str, p: MatrixPolynomial) -> complex:
 def run(model: Model, request: Request, out: Path | None, inputs: Inputs, as_json: bool) -> None:
     if out and out.suffix.lower() not in SUFFIXES:
         raise InputError(f"--out must be a file that ends in one of {', '.join(SUFFIXES)}")
+    protect([out], inputs)
     p = model.polynomial
     results = request.fulfil(p)
     if out and not results:
@@ -83,10 +85,11 @@ def run(model: Model, request: Request, out: Path | None, inputs: Inputs, as_jso
     located, count = p.located_roots, reference.count_representations(p)
     if as_json:
         listing = {"roots": located.values, "inside": p.count_inside(), "representations": count}
-        print(to_json(models_document(results) if results else listing), end="")
+        document = models_document(results) if results else listing
+        print(to_json({"model": model.document()} | document), end="")
         return
 
-    for line in (f"Model: {model.name}, with n = {p.n} and q = {p.q}", *model.notes):
+    for line in model.lines():
         say(line)
     places = np.where(
         located.on_circle, "on the circle", np.where(located.inside, "inside", "outside")
@@ -100,6 +103,9 @@ def run(model: Model, request: Request, out: Path | None, inputs: Inputs, as_jso
     say(f"\nRoots inside: {p.count_inside()} of {len(rows)}. Real representations: {count:,}.")
     for number, result in enumerate([] if out else results[:SHOWN], start=1):
         say(f"\nRepresentation {number}, roots inside: {result.count_inside()}")
+        if p.n == 1 and (first := result.coefficients[0].item()):
+            monic = scalar(result.coefficients / first, 12)
+            say(f"Θ(z) = ({monic})C, with C = {first:.12g} and variance C² = {first**2:.12g}")
         fields = model_fields(result)
         named = {f"coefficient{k}": matrix for k, matrix in enumerate(fields.pop("coefficients"))}
         for name, matrix in (fields or named).items():

@@ -9,8 +9,11 @@ import pandas as pd
 
 from pyaudit.errors import InputError
 from pyaudit.inputs import files
-from pyaudit.inputs.grid import Reading
-from pyaudit.inputs.models import build_model, lag_first, read_entries
+from pyaudit.inputs.polynomials.assembly import build_model
+from pyaudit.inputs.polynomials.entries import find_entries, no_model
+from pyaudit.inputs.polynomials.lags import lag_first
+from pyaudit.inputs.polynomials.parsing import parse_file
+from pyaudit.inputs.reading import Reading
 from pyaudit.inputs.sample import Sample
 from pyaudit.inputs.series import read_sample
 from reference import VARMA
@@ -48,13 +51,34 @@ def read_prepared(path: Path) -> Sample:
     growth = np.concatenate([period - period.mean() for period in periods])
     rate, time = frame["LHMUR"].to_numpy(), np.arange(QUARTERS)
     cycle = (rate - np.polyval(np.polyfit(time, rate, 1), time))[1:]
-    return replace(sample, frame=pd.DataFrame({"growth": growth, "unemployment": cycle}))
+    others = [name for name in sample.frame if name.upper() not in ("GNP", "GD87", "LHMUR")]
+    return replace(
+        sample,
+        frame=pd.DataFrame({"growth": growth, "unemployment": cycle}),
+        first=str(pd.Period(sample.first) + 1) if sample.frequency == "quarterly" else sample.first,
+        left_out=[
+            *sample.left_out,
+            *([f"columns {', '.join(others)}"] if others else []),
+            "the first row, which has no growth rate",
+        ],
+        notes=[
+            *sample.notes,
+            "As GMR do, growth is that of GNP/GD87 less its mean before and after 1974, and"
+            " unemployment is LHMUR less its linear trend.",
+        ],
+    )
 
 
 def read_fits(path: Path) -> dict[str, SavedFit]:
     """From GMR's R file or from JSON. Both give the same names to the same fits."""
     with files.reading(path):
-        kind, entries = read_entries(path, Reading())
+        kind, tree, _ = parse_file(path, Reading())
+        entries = {
+            name: {key.lower(): value for key, value in fields.items()}
+            for name, fields in find_entries(tree).items()
+        }
+        if not entries:
+            raise no_model(tree)
         if "first-run" in entries:  # the estimate is a copy of one of the runs
             top = entries.pop(next(iter(entries)))
             if np.array_equal(top["theta"], entries["first-run"]["theta"]):
@@ -71,7 +95,8 @@ def saved_fit(name: str, fields: dict[str, Any], kind: str) -> SavedFit:
     if "phi" not in fields or loglik is None or not {"p", "mu", "sigma"} <= set(mixture):
         raise InputError(f"the fit {name} needs Phi, Theta, C, a mixture and a log-likelihood")
     layout = "lag-last" if kind == "r" else None
-    model = build_model(name, fields, kind, layout, [])
+    parts = {key: x for key, x in fields.items() if key in ("theta", "c", "coefficients")}
+    model = build_model(name, parts, kind, Reading(layout=layout), [])
     varma = VARMA(lag_first(fields["phi"], "Phi", kind, layout), model.polynomial)
     shocks = GaussianMixture(mixture["p"], mixture["mu"], mixture["sigma"])
     return SavedFit(StructuralModel(varma, shocks), model.gmr_form()[0], float(np.ravel(loglik)[0]))

@@ -1,12 +1,16 @@
 """Numbers as people write them: decimal commas, digit groups, typographic minus signs."""
 
+import math
 import re
 from collections.abc import Sequence
 
 from pyaudit.errors import InputError
 
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\xa0\u202f\u2009", " ") | {"’": "'", "\u200b": ""}
+    dict.fromkeys("−–—‐‑‒－", "-")
+    | dict.fromkeys("\xa0\u202f\u2009", " ")
+    | {"’": "'", "\u200b": ""}
+    | dict(zip("０１２３４５６７８９．", "0123456789.", strict=True))
 )
 
 
@@ -17,6 +21,11 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _OTHER = {".": ",", ",": "."}
+# The agencies' flags: provisional, revised, estimated, forecast, break in the series and so on.
+_FLAGGED = re.compile(
+    r"(?P<before>[(\[][PREpre][)\]] ?|)(?P<number>[-+]?[\d.,' ]*\d)"
+    r"(?P<after> ?(?:[(\[][A-Za-z]{1,2}[)\]]|\*+|%|[PRpre])| [bdefprsu]{1,3}| [EF]|)"
+)
 
 
 def tidy(cell: str) -> str:
@@ -32,9 +41,9 @@ def to_number(cell: str, mark: str) -> float | str:
     """The number, or the text if it is none."""
     if not _PATTERNS[mark].fullmatch(cell):
         return cell
-    return float(
-        re.sub(f"[{_OTHER[mark]}' ]", "", cell).replace(",", ".").lower().replace("d", "e")
-    )
+    digits = re.sub(f"[{_OTHER[mark]}' ]", "", cell).replace(",", ".")
+    value = float(digits.lower().replace("d", "e"))
+    return value if math.isfinite(value) else cell
 
 
 def decimal_mark(cells: Sequence[str], elsewhere: str = "") -> str:
@@ -51,3 +60,11 @@ def decimal_mark(cells: Sequence[str], elsewhere: str = "") -> str:
             "give --decimal . or --decimal ,"
         )
     return mark
+
+
+def unflag(cell: str) -> tuple[str, str] | None:
+    """The number and the flag of a cell such as ``50.2 p`` or ``3.1%``."""
+    found = _FLAGGED.fullmatch(cell)
+    if not found or not (flag := (found["before"] + found["after"]).strip()):
+        return None
+    return (found["number"], flag) if marks(found["number"]) else None

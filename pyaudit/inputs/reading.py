@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pyaudit.errors import InputError
 
-LAYOUTS = ("theta-c", "coefficients", "lag-first", "lag-last")
+LAYOUTS = ("theta-c", "lags", "coefficients", "lag-first", "lag-last")
 ORDERS = ("oldest-first", "newest-first")
 SIGNS = ("minus", "plus")
 
@@ -26,6 +26,7 @@ class Reading:
     end: str | None = None
     na: tuple[str, ...] = ()
     order: str | None = None
+    ignore: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

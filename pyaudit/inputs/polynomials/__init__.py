@@ -1,0 +1,1 @@
+"""What matrices and their names mean as an MA polynomial."""

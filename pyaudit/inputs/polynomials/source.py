@@ -1,0 +1,207 @@
+"""Matrices written in R, MATLAB, Python or LaTeX. The text is parsed, and none of it is run."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from pyaudit import limits
+from pyaudit.errors import InputError
+from pyaudit.inputs.formats.trees import Instance, descend
+from pyaudit.inputs.grid import shorten
+from pyaudit.inputs.numbers import tidy
+from pyaudit.inputs.polynomials.calls import CALLS, call
+from pyaudit.inputs.polynomials.typed import typed_matrix
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NAME = r"(?:[^\W\d]|\.(?!\d))[\w.$]*"
+_STRING = r"""(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|`[^`\n]*`)"""
+_LABEL = re.compile(
+    rf"({_NAME}(?:\(:, ?:, ?\d+\)|\{{\d+\}})?|{_STRING})[ \t]*(?:<-|=|:(?!\d+[,)]))"
+)
+_START = rf"(?:[-+\d.eE* ]*\[\s*[-+\d.\[]|\{{\s*['\"\[]|(?:np\.|numpy\.)?(?:{'|'.join(CALLS)})\()"
+_PREAMBLE = re.compile(r"(?:import|from|clear|clc|close|format|library)\b[^\n;=]*")
+
+
+def is_source(text: str) -> bool:
+    text = _uncommented(tidy(text[:200_000]))
+    if re.search(r"(?m)^\s*\[\d+,\] |^\[1\] |\[,\d+\]", text):  # what R prints is a table
+        return False
+    scalars = rf"(?:{_NAME} ?(?:=|<-|:) ?[-+]?{_NUMBER}(?:[;,\n]\s*|$))+"
+    return bool(
+        "\\begin{" in text
+        or re.search(rf"(?:\A|=|<-|\w:)\s*{_START}", text)
+        or re.fullmatch(scalars, text.strip()[:5000])
+    )
+
+
+def source_tree(text: str, decimal: str | None) -> Any:
+    """One value, or the named values as a dict."""
+    text = tidy(text)
+    count = sum(
+        1 for _ in zip(re.finditer(_NUMBER, text), range(limits.MODEL_CELLS + 1), strict=False)
+    )
+    limits.require(count, limits.MODEL_CELLS, "the number of cells")
+    if "\\begin{" in text:
+        text = _from_latex(text)
+    return _Parser(_uncommented(text), decimal).statements()
+
+
+def _uncommented(text: str) -> str:
+    if "%" in text or "#" in text:
+        text = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}\s*$", lambda x: "\n" * x[0].count("\n"), text)
+        text = re.sub(r'("[^"\n]*")|(?:%(?!\*%)|#).*', lambda found: found[1] or "", text)
+    text = re.sub(r"(?m)^(?:>{1,3}|In \[\d+\]:|Out\[\d+\]:) ?", "", text)
+    return re.sub(
+        r"(?<=[\d,;\[=])[ \t]*\.\.\.[ \t]*(?:[A-Za-z].*)?\n", " ", text
+    )  # MATLAB's continuation
+
+
+def _from_latex(text: str) -> str:
+    """As MATLAB would have it. Whatever is left over, such as ``I -``, the parser refuses."""
+    grid = r"\{(?:[pbBv]?(?:small)?matrix\*?|array|tabular)\}"
+    for pattern, replacement in (
+        (r"(?<!\\)%.*", ""),
+        (r"\{,\}", "."),
+        (r"\\(?:begin|end)\{(?:equation|align|gather|displaymath)\*?\}|\$|(?<!\\)\\[\[\]]", ""),
+        (r"\\(?:left|right|[bB]igg?[lr]?)\s*[()\[\].]|\\(?:h?phantom|label)\{[^}]*\}|\\hline", ""),
+        (r"\\\\(?:\[\w+\])?|\\cr\b", ";"),
+        (r"\\[,;:! ]|\\q?quad|~|\\text\{\s*and\s*\}", " "),
+        (r"\s*\\(?:times|cdot)\s*10\^\{?([-+]?\d+)\}?", r"e\1"),
+        (
+            r"\\(?:hat|widehat|math[a-z]+|boldsymbol|bm|text)\b|\\(?=Theta|theta|Sigma|sigma|Omega|Phi)",
+            "",
+        ),
+        (r"&\s*=", "="),
+    ):
+        text = re.sub(pattern, replacement, text)
+    text = re.sub(
+        r"\\[dt]?frac\{(-?\d+)\}\{([1-9]\d*)\}", lambda x: repr(int(x[1]) / int(x[2])), text
+    )
+
+    def matrix(found: re.Match[str]) -> str:
+        body = re.sub(r"\s+", " ", re.sub(r"([-+])\s+", r"\1", found[1]))
+        if re.search(r"(?:^|[&;]) ?&|& ?(?:;|$)", body):
+            raise InputError("the LaTeX matrix has an empty entry; write 0")
+        return f"[{body.replace('&', ' ')}]"
+
+    columns = r"(?:\[\w\]|\{[lcr| ]+\})?"
+    text = re.sub(rf"(?s)\\begin{grid}{columns}(.*?)\\end{grid}", matrix, text)
+    return re.sub("[{}]", "", text).rstrip(" \n.,")
+
+
+class _Parser:
+    def __init__(self, text: str, decimal: str | None) -> None:
+        self.text, self.decimal, self.position, self.count = text, decimal, 0, 0
+        self.known: dict[str, Any] = {}
+
+    def take(self, pattern: str | re.Pattern[str], space: str = r"\s*") -> re.Match[str] | None:
+        start = re.compile(space).match(self.text, self.position)
+        found = start and re.compile(pattern).match(self.text, start.end())
+        if found:
+            self.position = found.end()
+        return found
+
+    def refusal(self) -> InputError:
+        self.take("")
+        line = self.text.count("\n", 0, self.position) + 1
+        rest = shorten(self.text[self.position :][:50].partition("\n")[0], 30)
+        if not rest:
+            return InputError("it ends too early; is a bracket missing?")
+        return InputError(f"line {line}: '{rest}' is not understood; only plain matrices are read")
+
+    def statements(self) -> Any:
+        unnamed = []
+        while self.take(r"[\s;,]*") and self.position < len(self.text):
+            if self.take(_PREAMBLE) or self.take(rf"{_NAME}[ \t]*\n"):  # a name alone prints it
+                continue
+            if label := self.take(_LABEL):
+                name = label[1].strip("'\"`")
+                if name in self.known:
+                    raise InputError(f"{name} is set twice")
+                self.known[name] = self.value(0)
+            else:
+                unnamed.append(self.value(0))
+            if not self.take(r"[;,\n]|$", "[ \t]*") and not _LABEL.match(
+                self.text[self.position :].lstrip()
+            ):
+                raise self.refusal()
+        if len(unnamed) + bool(self.known) != 1:
+            raise InputError("it has several matrices, so each needs a name, as in Theta = [...]")
+        if unnamed:
+            return unnamed[0]
+        tree: dict[str, Any] = {}
+        for name, value in self.known.items():  # model.Theta and fit$Theta are fields
+            owner, field = re.fullmatch(r"(?:(\w{3,})[.$](?=[A-Za-z]+\d?$))?(.*)", name).groups()  # type: ignore[union-attr]
+            grouped = owner and owner not in self.known and owner.lower() not in ("theta", "sigma")
+            (tree.setdefault(owner, {}) if grouped else tree)[field if grouped else name] = value
+        return tree
+
+    def value(self, depth: int) -> Any:
+        self.count += 1
+        limits.require(self.count, limits.OBJECTS, "the number of objects")
+        sign = self.take(r"[-+]")
+        factor = -1.0 if sign and sign[0] == "-" else 1.0
+        if scale := self.take(rf"({_NUMBER})\s*\.?\*"):
+            factor *= float(scale[1])
+        value = self.atom(descend(depth))
+        if self.take(r"\.?'|\.T\b", ""):
+            value = call("t", [(None, value)])
+        if factor == 1:
+            return value
+        if isinstance(value, dict | str) or value is None:
+            raise self.refusal()
+        scaled = factor * np.asarray(value, float)
+        return scaled.tolist() if isinstance(value, list | float) else scaled
+
+    def atom(self, depth: int) -> Any:
+        if found := self.take(r"(\d+):(\d+)"):
+            first, last = int(found[1]), int(found[2])
+            self.count += abs(last - first)
+            limits.require(self.count, limits.OBJECTS, "the number of objects")
+            return np.linspace(first, last, abs(last - first) + 1)
+        if found := self.take(rf"({_NUMBER})L?"):
+            return float(found[1])
+        if found := self.take(_STRING):
+            return found[0][1:-1]
+        if found := self.take(r"\[([^\[\]'\"()]*)\]"):
+            # Inside another bracket a line break is NumPy's, which wraps long rows.
+            body = found[1].replace("\n", " ") if self.nested(found) else found[1]
+            rows = typed_matrix(body, self.decimal) if body.strip() else np.empty((1, 0))
+            return rows[0].tolist() if len(rows) == 1 else rows
+        if found := self.take(r"[\[{(]"):
+            items = self.items({"[": r"\]", "{": r"\}", "(": r"\)"}[found[0]], depth)
+            if found[0] == "(" and len(items) == 1:
+                return items[0][1]
+            return call("list", items)
+        if found := self.take(_NAME):
+            if self.take(r"\(", ""):
+                value = call(found[0], self.items(r"\)", depth))
+                self.count += np.size(value) // 3 if isinstance(value, np.ndarray) else 0
+                return value
+            if found[0] in self.known:
+                self.count += np.size(self.known[found[0]]) // 3
+                return self.known[found[0]]
+            return _CONSTANTS.get(found[0], Instance({}, [f"name, {found[0]}"]))
+        raise self.refusal()
+
+    def nested(self, found: re.Match[str]) -> bool:
+        before = self.text[max(found.start() - 200, 0) : found.start()].rstrip(" \n,")
+        return before.endswith(("[", "]")) and ";" not in found[1]
+
+    def items(self, closing: str, depth: int) -> list[tuple[str | None, Any]]:
+        items: list[tuple[str | None, Any]] = []
+        while not self.take(closing):
+            label = self.take(_LABEL)
+            items.append((label[1].strip("'\"`") if label else None, self.value(depth)))
+            if not self.take(rf"[,;]|(?={closing}|\[)") and closing == r"\)":
+                raise self.refusal()
+        return items
+
+
+_CONSTANTS = {
+    **dict.fromkeys(("TRUE", "T", "True", "true"), True),
+    **dict.fromkeys(("FALSE", "F", "False", "false"), False),
+    **dict.fromkeys(("NULL", "None", "null")),
+    **dict.fromkeys(("NA", "NA_real_", "NA_integer_", "NaN", "nan", "Inf", "inf"), np.nan),
+}

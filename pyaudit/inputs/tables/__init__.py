@@ -1,0 +1,1 @@
+"""What a grid means as data: its dates, its table, and the span that has no gap."""
