@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator
@@ -82,7 +83,9 @@ def reading(name: object) -> Iterator[None]:
 def load(path: Path) -> Content:
     """The kind is judged by content: text, xlsx, xls, ods, stata, r, mat, npy or npz."""
     with path.open("rb") as stream:
-        data = stream.read(limits.FILE_BYTES + 1)
+        size = os.fstat(stream.fileno()).st_size * path.is_file()
+        limits.require(size, limits.FILE_BYTES, "the file's size in bytes")
+        data = stream.read(size or limits.FILE_BYTES + 1)  # a pipe does not tell its size
     limits.require(len(data), limits.FILE_BYTES, "the file's size in bytes")
     content = Content("text", partial(io.BytesIO, data), len(data))
     for magic, opener in _COMPRESSED.items():

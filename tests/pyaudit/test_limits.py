@@ -85,8 +85,7 @@ def test_too_many_cells(tmp_path, kind, read):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    # Reading reserves the largest file's size. The cells themselves would take 160 MB and more.
-    assert peak < limits.FILE_BYTES + 30 * 2**20
+    assert peak < 60e6  # the cells themselves would take 160 MB and more
 
 
 @pytest.mark.parametrize(

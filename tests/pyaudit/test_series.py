@@ -294,11 +294,13 @@ def test_dates_across_in_one_row_or_two(sample):
 
 def test_dates_in_several_columns(sample):
     days = pd.bdate_range("2020-01-01", periods=len(Y))
+    hours = pd.date_range("2020-01-01", periods=len(Y), freq="h")
     once = [p.year if p.quarter == 1 else "" for p in QUARTERS]
     for columns in (
         {"Jahr": MONTHS.year, "Monat": MONTHS.strftime("%B")},
         {"m": MONTHS.month, "y": MONTHS.year},
         {"year": QUARTERS.year % 100, "qtr": QUARTERS.quarter},
+        {"day": hours.date, "at": hours.strftime("%H:%M")},
         {"a": days.year, "b": days.month, "c": days.day},
     ):
         table = pd.DataFrame(columns).assign(growth=Y[:, 0], jobs=Y[:, 1])

@@ -46,6 +46,8 @@ def grid_matrices(grid: Grid, first: str = "") -> dict[str, Array]:
     blocks, skipped = _blocks(grid.lines, first)
     labelled = any(keys.part_of(block.label) in keys.POLYNOMIAL for block in blocks)
     matrices: dict[str, Array] = {}
+    seen: set[str] = set()
+    odd = [line for line in skipped if line.values and line.words]
     for block in blocks:
         if not block.parts[0]:
             continue
@@ -53,7 +55,8 @@ def grid_matrices(grid: Grid, first: str = "") -> dict[str, Array]:
         if len({len(part) for part in parts}) > 1:
             raise InputError(f"the parts of {block.label or 'the display'} differ in their rows")
         matrix = block.scale * np.hstack(parts)
-        if len(set(matrix.shape)) > 1 and (odd := [x for x in skipped if x.values and x.words]):
+        side_by_side = block.label and len(matrix) > 1 and matrix.shape[1] % len(matrix) == 0
+        if odd and len(set(matrix.shape)) > 1 and not side_by_side:
             raise InputError(
                 f"the numbers form a {len(matrix)} × {matrix.shape[1]} table, which is not square;"
                 f" line {odd[0].number} has '{odd[0].words[0]}' among its numbers"
@@ -62,15 +65,16 @@ def grid_matrices(grid: Grid, first: str = "") -> dict[str, Array]:
             raise InputError("it has numbers above the label Theta; remove them, or label them C")
         name = block.label or (block.title if labelled else "")
         named = _by_header(matrix, block.header)
-        if block.header and not named and block.header not in skipped:
+        if block.header and not named:
             skipped.append(block.header)
         for label, part in (named or {name: matrix}).items():
-            if any(keys.plain(label) == keys.plain(other) for other in matrices):
+            if keys.plain(label) in seen:
                 raise InputError(f"line {block.parts[0][0].number} starts a second {label}")
             matrices[label] = part
+            seen.add(keys.plain(label))
         if block.scale != 1:
             grid.notes.append(f"The scale line, {block.scale:g}, was applied to {name or 'it'}.")
-    grid.leave_out(sorted(skipped, key=lambda line: line.number))
+    grid.leave_out([line for _, line in sorted({x.number: x for x in skipped}.items())])
     return matrices
 
 

@@ -12,6 +12,7 @@ from pyaudit.inputs.grid import shorten
 from pyaudit.inputs.numbers import tidy
 from pyaudit.inputs.polynomials.calls import CALLS, call
 from pyaudit.inputs.polynomials.typed import typed_matrix
+from reference.arrays import real_array
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NAME = r"(?:[^\W\d]|\.(?!\d))[\w.$]*"
@@ -30,7 +31,7 @@ def is_source(text: str) -> bool:
     scalars = rf"(?:{_NAME} ?(?:=|<-|:) ?[-+]?{_NUMBER}(?:[;,\n]\s*|$))+"
     return bool(
         "\\begin{" in text
-        or re.search(rf"(?:\A|=|<-|\w:)\s*{_START}", text)
+        or re.search(rf"(?:\A|=|<-|\w:)\s*+{_START}", text)
         or re.fullmatch(scalars, text.strip()[:5000])
     )
 
@@ -151,8 +152,10 @@ class _Parser:
             return value
         if isinstance(value, dict | str) or value is None:
             raise self.refusal()
-        scaled = factor * np.asarray(value, float)
-        return scaled.tolist() if isinstance(value, list | float) else scaled
+        if isinstance(value, float):
+            return factor * value
+        scaled = factor * real_array(value, "what follows a sign or a factor")
+        return scaled.tolist() if isinstance(value, list) else scaled
 
     def atom(self, depth: int) -> Any:
         if found := self.take(r"(\d+):(\d+)"):

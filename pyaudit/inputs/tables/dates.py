@@ -28,6 +28,7 @@ TIME_NAME = re.compile(
     rf"|datetime|yyyymm(?:dd)?|obs|unnamed: 0|{_YEAR}|{_PART}",
     re.IGNORECASE,
 )
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?")
 SAMPLE = 60
 
 
@@ -105,6 +106,8 @@ def _candidates(
     parts = [j for j in range(width) if called(j, _PART + "|q|m|week|woche")]
     for j in range(width):
         yield (j,), called(j, TIME_NAME.pattern)
+        if j + 1 < width and _TIME_OF_DAY.fullmatch(show(sample[-1].cells[j + 1])):
+            yield (j, j + 1), False
         filled = [line.cells[j] for line in sample if line.cells[j] != ""]
         named = called(j, _YEAR)
         years = named or sum(map(is_year, filled)) > len(filled) / 2

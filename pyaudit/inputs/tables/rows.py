@@ -71,6 +71,8 @@ def undated_rows(grid: Grid) -> list[int]:
     """From the first to the last line that is like the usual line of numbers."""
     lines = grid.lines
     patterns = [tuple(map(is_number, line.cells)) for line in lines]
+    if not any(map(any, patterns)):
+        raise InputError("it holds no numbers")
     usual = Counter(pattern for pattern in patterns if any(pattern)).most_common(1)[0][0]
     typical = lines[patterns.index(usual)]
     numeric = [j for j, number in enumerate(usual) if number]

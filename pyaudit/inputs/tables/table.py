@@ -66,8 +66,7 @@ def find_table(grid: Grid, reading: Reading) -> Table:
         chosen = _all_series(series, columns, header)
     if not chosen:
         raise InputError("it has no column of numbers, apart from its dates")
-    used = clock.columns if clock else ()
-    rest = [j for j in range(width) if j not in (*chosen, *used)]
+    rest = sorted(set(range(width)) - {*chosen, *(clock.columns if clock else ())})
     shown = [j for j in rest if header.given[j] or any(x != "" for x in columns[j])]
     if left := [names[j] if header.given[j] else f"{j + 1} (without a name)" for j in shown]:
         grid.left_out.append(f"column{'s' * (len(left) > 1)} {listed(left, 40)}")

@@ -15,7 +15,7 @@ _MISSING = re.compile(
     r"|\\n|:(?: ?[a-z]+)?",
     re.IGNORECASE,
 )
-_CODE = re.compile(r"-?(?:9{2,}(?:\.9+)?|9{2,}[78]|0\.9{3,}|123456789|[\d.]+e\+(?:[2-9]\d|\d{3}))")
+_CODE = re.compile(r"-?(?:9{2,}(?:\.9+)?|9{2,}[78]|123456789|[\d.]+e\+(?:[2-9]\d|\d{3}))")
 
 
 def is_missing(cell: Cell) -> bool:
