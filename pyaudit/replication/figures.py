@@ -88,7 +88,7 @@ def likelihoods(summary: Empirical) -> Picture:
     for row, run in enumerate(runs):
         panel.axhline(row + 0.5, color="0.92", linewidth=0.8)
         for offset, (name, ending) in enumerate(run.endings.items()):
-            if ending.loglik is not None and ending.inside is not None:
+            if ending.likelihood is not None and ending.inside is not None:
                 height = row + (offset - 1) / 4
                 panel.plot(ending.loglik, height, markers[ending.inside], color=COLOURS[name], ms=5)
     names = [
@@ -108,6 +108,7 @@ def likelihoods(summary: Empirical) -> Picture:
         f"Where GMR's estimators end on Blanchard and Quah's data with p = {PUBLISHED_ORDER}, for"
         f" each set of (u, v). The line is their published {PUBLISHED_LOGLIK}. A star marks a run"
         " that met a wrong form, and the shape gives the number of roots inside the circle."
+        " An arm that ends in an error, or on GMR's guard for C, has no mark."
     )
     return picture(figure, "replicate-likelihoods", caption)
 

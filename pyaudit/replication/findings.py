@@ -9,7 +9,9 @@ from pyaudit.errors import InputError
 from pyaudit.outputs.page import Section
 from pyaudit.outputs.text import provenance
 from pyaudit.replication import figures
+from pyaudit.replication.forms import NUDGE
 from pyaudit.replication.report import ARMS_EXPLAINED, SPIKE
+from pyaudit.replication.results import ARMS
 from pyaudit.replication.summaries import (
     BQ,
     PUBLISHED_INSIDE,
@@ -22,13 +24,15 @@ from pyaudit.replication.summaries import (
     Simulated,
     Work,
 )
+from pyaudit.replication.tables import show_interval
 from pyaudit.studies.stored import Result
 
 NAMES = (BQ, SIMULATION)
 LEFT_OPEN = (
     "GMR's driver scripts are not public. The iteration limits are the comment's; the vectors"
-    " (u, v), the instruments, the starting cumulants and the mixtures from which ML starts are"
-    " our choices. So these are runs of GMR's code and not of their very computation, and they"
+    " (u, v), the instruments, the starting cumulants, the mixtures from which ML starts and the"
+    " switch of the guard for C are our choices."
+    " So these are runs of GMR's code and not of their very computation, and they"
     " cannot tell whether the one run that GMR published met a wrong form in its GMM stage."
 )
 
@@ -48,12 +52,12 @@ class Findings:
         return next((order for order in orders if order.p == PUBLISHED_ORDER), None)
 
     def answer(self) -> str:
-        """Would GMR's result have changed? Two or three sentences."""
+        """Would GMR's result have changed? Three sentences at most."""
         sentences = []
         if self.empirical:
             sentences.append(_on_the_data(self.empirical))
         if self.simulated:
-            sentences += [_in_simulation(result) for result in self.simulated.pooled]
+            sentences.append(_in_simulation(self.simulated.total))
         return " ".join(sentences) or "No study of GMR's own estimators is stored."
 
     def section(self) -> Section:
@@ -63,6 +67,7 @@ class Findings:
             paragraphs += [_at_published_order(self.empirical), _unswapped(self.empirical)]
             pictures.append(figures.likelihoods(self.empirical))
         if self.simulated:
+            paragraphs.append(_by_design(self.simulated))
             pictures.append(figures.shares(self.simulated))
         works = [summary.work for summary in (self.empirical, self.simulated) if summary]
         paragraphs += [_swap(works), LEFT_OPEN]
@@ -109,40 +114,51 @@ def _build(kind: Any, stored: Any) -> Any:
 
 def _on_the_data(summary: Empirical) -> str:
     effect = summary.effect
-    opening = "On Blanchard and Quah's data, GMR's own estimators"
+    opening = "On Blanchard and Quah's data, GMR's own estimators met"
     if not effect.wrong:
-        return f"{opening} met no wrong form in any of {effect.runs} runs."
+        return f"{opening} no wrong mirroring in {effect.runs} runs."
     return (
-        f"{opening} met a wrong form in {effect.wrong} of {effect.runs} runs; the repair changed"
-        f" the estimate in {effect.repair.changed} of those, and a harmless nudge of the starts in"
-        f" {effect.nudge.changed}."
+        f"{opening} a wrong mirroring in {effect.wrong} of {effect.runs} runs. Repairing it changed"
+        f" {effect.repair.changed} of those estimates; merely moving the restarts by {NUDGE:.1%}"
+        f" changed {effect.nudge.changed}."
     )
 
 
-def _in_simulation(result: DesignResult) -> str:
-    effect, accuracy = result.effect, result.accuracy["ml"]
-    opening = f"In {effect.runs} simulated samples of {result.name}"
+def _in_simulation(total: DesignResult) -> str:
+    effect, gain = total.effect, total.accuracy["ml"]["repaired"].regime_gain
+    opening = f"In {effect.runs:,} simulated samples GMR's estimators met"
     if not effect.wrong:
-        return f"{opening} they met no wrong form."
-    theirs, repaired = accuracy["published"], accuracy["repaired"]
-    gain = repaired.regime_gain
+        return f"{opening} no wrong mirroring."
+    theirs, repaired = (total.accuracy["ml"][arm].true_regime / effect.runs for arm in ARMS[:2])
     verdict = "a gain" if gain.low > 0 else "a loss" if gain.high < 0 else "no clear difference"
     return (
-        f"{opening} they met one in {effect.wrong}, of which the repair changed"
-        f" {effect.repair.changed} and the nudge {effect.nudge.changed}; they found the true number"
-        f" of roots inside the circle in {theirs.true_regime} samples as published and in"
-        f" {repaired.true_regime} repaired, {verdict} at the 95% level."
+        f"{opening} a wrong mirroring in {effect.wrong:,}, and found the true regime in"
+        f" {theirs:.1%} as published and {repaired:.1%} repaired: {verdict} at the 95% level."
     )
+
+
+def _by_design(summary: Simulated) -> str:
+    def describe(result: DesignResult) -> str:
+        effect, repaired = result.effect, result.accuracy["ml"]["repaired"]
+        gain = show_interval(repaired.regime_gain, "+.1f", 100)
+        return (
+            f"In {effect.runs} samples ({result.name}), {effect.wrong} met a wrong form. Of those"
+            f" the repair changed {effect.repair.changed} and the nudge {effect.nudge.changed}. The"
+            f" repair moved the share with the true regime by {gain} points."
+        )
+
+    return " ".join([*map(describe, summary.pooled), "Brackets hold 95% intervals."])
 
 
 def _at_published_order(summary: Empirical) -> str:
     if not (nearest := summary.nearest):
-        return f"No run with GMR's AR order, p = {PUBLISHED_ORDER}, ended in an estimate."
+        return f"No run with GMR's AR order, p = {PUBLISHED_ORDER}, ended with a likelihood."
     endings = [run.endings["published"] for run in summary.at_published_order]
     values, best = [ending.loglik or 0 for ending in endings], nearest.endings["published"]
     return (
-        f"With GMR's AR order, p = {PUBLISHED_ORDER}, the published arm's {len(values)} estimates"
-        f" have log-likelihoods from {min(values):.2f} to {max(values):.2f}. The nearest to GMR's"
+        f"With GMR's AR order, p = {PUBLISHED_ORDER}, the published arm ends with a likelihood in"
+        f" {len(values)} runs, and its logarithm ranges from {min(values):.2f}"
+        f" to {max(values):.2f}. The nearest to GMR's"
         f" {PUBLISHED_LOGLIK} is {best.loglik:.2f}, with {best.inside} of its roots inside the"
         f" circle; GMR's has {PUBLISHED_INSIDE}, as do"
         f" {sum(ending.inside == PUBLISHED_INSIDE for ending in endings)} of these. A near value"
@@ -158,7 +174,7 @@ def _unswapped(summary: Empirical) -> str:
         f" published arm met {'a' if run.wrong_at else 'no'} wrong form, and the"
         " log-likelihoods are "
         + ", ".join(
-            f"{'an error' if end.loglik is None else f'{end.loglik:.2f}'} ({arm})"
+            f"{'none' if end.likelihood is None else f'{end.loglik:.2f}'} ({arm})"
             for arm, end in run.endings.items()
         )
         + "."

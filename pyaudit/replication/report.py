@@ -50,6 +50,12 @@ def remarks(result: Replication) -> list[str]:
         for name, arm in arms
         if arm.estimate and (narrowest := arm.estimate.narrowest) is not None and narrowest < SPIKE
     ]
+    found += [
+        f"The {name} estimate has a C for which GMR's likelihood takes the identity, so its value"
+        " is no likelihood. --set indic.solve.C=0 turns that guard off."
+        for name, arm in arms
+        if arm.estimate and arm.estimate.on_guard and result.settings.values()["indic.solve.C"]
+    ]
     if result.settings.compiled:
         gap = max((s.largest_gap for _, arm in arms for s in arm.searches), default=0)
         found.append(

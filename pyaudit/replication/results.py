@@ -38,6 +38,17 @@ class Estimate:
         second = (1 - p * sigma**2 - p / (1 - p) * mu**2) / (1 - p)
         return float(min(sigma.min(), np.sqrt(np.abs(second)).min()))
 
+    @property
+    def on_guard(self) -> bool:
+        """Whether GMR's likelihood, with its guards on, takes the identity for this C.
+
+        It keeps C's determinant all the same, so the value is no likelihood and has no bound.
+        """
+        values = np.linalg.eigvals(self.c)
+        moduli = np.abs(values)
+        imaginary = np.abs(values.imag) > 1e5 * np.abs(values.real)
+        return bool(moduli.max() > 1e14 * moduli.min() or imaginary.any())
+
     def responses(self, horizon: int = HORIZON) -> Array:
         """``[h, i, j]`` is the response of variable i to shock j. C may be singular."""
         responses = np.zeros((horizon + 1, *self.c.shape))

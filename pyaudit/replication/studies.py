@@ -14,6 +14,7 @@ from pyaudit.errors import InputError
 from pyaudit.inputs.blanchard_quah import read_data
 from pyaudit.replication import tables
 from pyaudit.replication.arms import replicate
+from pyaudit.replication.counting import Arms, summarise_empirical, summarise_simulation
 from pyaudit.replication.designs import DESIGNS, DIRECTIONS, WEIGHT
 from pyaudit.replication.document import read_arm, stage_documents
 from pyaudit.replication.estimators import Estimators
@@ -23,10 +24,7 @@ from pyaudit.replication.settings import DEFAULTS, Settings, default_directions
 from pyaudit.replication.summaries import (
     BQ,
     SIMULATION,
-    Arms,
     Case,
-    summarise_empirical,
-    summarise_simulation,
 )
 from pyaudit.studies.plan import Plan, Planner, Request
 from pyaudit.studies.stored import Result
@@ -35,7 +33,9 @@ from reference.arrays import Array
 Records = list[dict[str, Any]]
 CASES = [
     *(Case(p, name, extra, True) for extra, name, p in product((0, 3), DIRECTIONS, range(1, 7))),
+    # With nothing swapped: the defaults, and the settings that have complex roots in the GMM stage.
     Case(4, "default", 0, False),
+    Case(4, "minimal", 3, False),
 ]
 _local = threading.local()
 

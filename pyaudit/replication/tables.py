@@ -3,7 +3,6 @@
 from pyaudit.replication.compare import CHANGED, LOGLIK_GAP
 from pyaudit.replication.results import ARMS, STAGES
 from pyaudit.replication.summaries import (
-    PUBLISHED_ORDER,
     Changes,
     DesignResult,
     Effect,
@@ -32,7 +31,7 @@ def empirical(summary: Empirical) -> list[Table]:
     ]
     effects = [({"p": str(order.p)}, order.effect) for order in summary.orders]
     effects.append(({"p": "all"}, summary.effect))
-    at_order = [_run_row(run) for run in summary.runs if run.case.p == PUBLISHED_ORDER]
+    runs = [_run_row(run) for run in sorted(summary.runs, key=lambda run: run.case.p)]
     return [
         Table(
             "replicate-bq-roots",
@@ -43,13 +42,14 @@ def empirical(summary: Empirical) -> list[Table]:
         *_effect_tables("replicate-bq", _DATA, effects),
         Table(
             "replicate-bq-fits",
-            f"{_DATA}: every run with p = {PUBLISHED_ORDER}",
-            at_order,
-            "Each arm's log-likelihood, with its number of roots inside the circle in brackets. The"
+            f"{_DATA}: every run",
+            runs,
+            "Each arm's log-likelihood, with its number of roots inside the circle in brackets. A"
+            " dagger marks a C that GMR's guard replaces, where the value is no likelihood. The"
             " narrowest mixture component is the published arm's: near 0 it marks a spike of the"
             " unbounded likelihood. A gap is the largest change of an impulse response from the"
             " published arm, over that variable's largest response.",
-            keys=3,
+            keys=4,
         ),
     ]
 
@@ -57,6 +57,7 @@ def empirical(summary: Empirical) -> list[Table]:
 def simulation(summary: Simulated) -> list[Table]:
     names = [result.name for result in summary.designs]
     results = summary.designs + [r for r in summary.pooled if names.count(r.name) > 1]
+    results += [summary.total] * (len(summary.pooled) > 1)
     effects = [(_design_key(result), result.effect) for result in results]
     tables = _effect_tables("replicate-simulation", _SAMPLES, effects)
     for stage in reversed(STAGES):
@@ -113,6 +114,7 @@ def _effect_tables(name: str, title: str, effects: list[tuple[Row, Effect]]) -> 
             "GMM changed by the repair": _of(effect.gmm_repair.changed, effect.gmm_repair.runs),
             "by the nudge": _of(effect.gmm_nudge.changed, effect.gmm_nudge.runs),
             "errors": ", ".join(str(effect.errors[arm]) for arm in ARMS),
+            "on the guard": ", ".join(str(effect.on_guard[arm]) for arm in ARMS),
         }
         for key, effect in effects
     ]
@@ -137,8 +139,9 @@ def _effect_tables(name: str, title: str, effects: list[tuple[Row, Effect]]) -> 
             f"{title}: how often a wrong form is met",
             met,
             "In the published arm; brackets hold 95% intervals. The GMM estimate is compared in the"
-            " runs that met a wrong form in that stage. Errors of GMR's code are counted for the"
-            " published, the repaired and the nudged arm.",
+            " runs that met a wrong form in that stage. Errors of GMR's code, and estimates whose C"
+            " their guard replaces by the identity, are counted for the published,"
+            " the repaired and the nudged arm.",
             keys=keys,
         ),
         Table(
@@ -159,13 +162,16 @@ def _run_row(run: Run) -> Row:
     endings = run.endings
     return (
         {
+            "p": run.case.p,
             "(u, v)": run.case.directions,
             "more instruments": run.case.instruments,
             "objectives": "compiled" if run.case.compiled else "GMR's",
             "wrong form in": ", ".join(STAGES[key] for key in run.wrong_at),
         }
         | {
-            arm: "error" if end.loglik is None else f"{end.loglik:.2f} ({end.inside})"
+            arm: "error"
+            if end.loglik is None
+            else f"{end.loglik:.2f} ({end.inside}){'†' * end.on_guard}"
             for arm, end in endings.items()
         }
         | {"narrowest": endings["published"].narrowest}

@@ -13,6 +13,7 @@ from pyaudit.replication.compare import sentence
 from pyaudit.replication.document import stage_documents
 from pyaudit.replication.estimators import GMM, ML, Step
 from pyaudit.replication.forms import Forms
+from pyaudit.replication.results import Estimate
 from pyaudit.replication.settings import GMM_VALUES, ML_VALUES, QUICK, Settings, default_directions
 from reference import VARMA, MatrixPolynomial
 
@@ -173,6 +174,17 @@ def test_guards_are_counted(either, real_series, compiled):
     assert guards([0, 1, 1, 0.5]) == set()
     assert guards([0, 1e-3, 1e-3, 0]) == {"density floor"}
     assert guards([1, 2, 2, 4]) >= {"singular C", "identity for C"}
+
+
+def test_we_know_where_gmrs_guard_replaces_c(real_script, real_series):
+    script = real_script._all[0].script
+    script.assign("indic.solve.C", 1)
+    for corner, replaced in ((1e-4, False), (1e-5, True)):
+        c = np.array([[corner, 1], [-1, 0]])
+        model = {"Phi": np.zeros((2, 2, 1)), "Mu": np.zeros(2), "Theta": np.eye(2) / 2, "C": c}
+        shocks = script.call("estim.struct.shocks", real_series, model).result()
+        assert np.array_equal(shocks["ETA.est"], shocks["EPS.est"]) == replaced
+        assert Estimate(np.empty((0, 2, 2)), np.eye(2) / 2, c).on_guard == replaced
 
 
 def test_a_likelihood_that_is_not_ours_stops_a_compiled_run(edited, real_series):

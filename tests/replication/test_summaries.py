@@ -12,6 +12,12 @@ from pyaudit.outputs.files import to_json
 from pyaudit.outputs.page import Page, page_files
 from pyaudit.replication import tables
 from pyaudit.replication.compare import compare, sentence
+from pyaudit.replication.counting import (
+    mean_interval,
+    paired_shares,
+    summarise_empirical,
+    summarise_simulation,
+)
 from pyaudit.replication.designs import DESIGNS, DIRECTIONS, skewed_mixture
 from pyaudit.replication.findings import read_findings
 from pyaudit.replication.forms import Judgement
@@ -22,10 +28,6 @@ from pyaudit.replication.summaries import (
     SIMULATION,
     Case,
     Changes,
-    mean_interval,
-    paired_shares,
-    summarise_empirical,
-    summarise_simulation,
 )
 from pyaudit.studies.stored import Result
 
@@ -111,7 +113,7 @@ def test_the_sums():
     assert [accuracy[name].true_regime for name in ARMS] == [2, 14, 0]
     error = 0.75 * np.linalg.norm(TRUE.theta @ TRUE.c) / np.linalg.norm(TRUE.responses(1))
     assert accuracy["repaired"].error_change.mean == pytest.approx(-error * 12 / 14)
-    assert "in 14 of 15 runs; the repair changed the estimate in 13" in found.answer()
+    assert "in 14 of 15 runs. Repairing it changed 13 of" in found.answer()
     assert "a gain" in found.answer()
     assert "report.html" in page_files(Page("", "", [], [found.section()]))
 
@@ -120,11 +122,18 @@ def test_the_answer_follows_the_outcome():
     assert "a loss" in findings([arms(TRUE, OTHER, TRUE)] * 12).answer()
     assert "no clear difference" in findings([arms(OTHER, TRUE, TRUE)] * 2).answer()
     untouched = findings([arms(None, None, None, wrong=False)] * 2)
-    assert untouched.answer().count("no wrong form") == 2
+    assert untouched.answer().count("no wrong mirroring") == 2
     assert "No run with GMR's AR order" in untouched.section().paragraphs[1]
     assert read_findings({}).answer().startswith("No study")
     with pytest.raises(InputError, match="damaged"):
         read_findings({BQ: Result([], {"summary": {}})})
+
+
+def test_a_value_on_the_guard_for_c_is_no_likelihood():
+    guarded = replace(TRUE, c=np.array([[0, 1e-3], [-1e-3, 1e-9]]), loglik=-173.82)
+    found = findings([arms(guarded, TRUE, TRUE), arms(TRUE, TRUE, TRUE)])
+    assert found.empirical.effect.on_guard == {"published": 1, "repaired": 0, "nudged": 0}
+    assert found.empirical.nearest.endings["published"].loglik == -100
 
 
 def test_the_intervals():
