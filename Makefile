@@ -25,11 +25,13 @@ studies: setup
 	$(BIN)/pyaudit study bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study monte-carlo $(SOURCE)
 	$(BIN)/pyaudit study coverage
+	$(BIN)/pyaudit study replicate-bq $(SOURCE) --data "$(DATA)"
+	$(BIN)/pyaudit study replicate-simulation $(SOURCE)
 	mkdir -p reports/baseline/studies
 	cp reports/studies/*.json reports/baseline/studies/
 
 bench: setup
-	@$(BIN)/python -m benchmarks $(SOURCE) $(call option,data,DATA) $(call option,fits,FITS)
+	@$(BIN)/python -m benchmarks $(PARTS) $(SOURCE) $(call option,data,DATA) $(call option,fits,FITS)
 
 test: setup
 	$(BIN)/$(PYTEST)

@@ -1,5 +1,7 @@
 """Whole commands, with their start-up, as a user waits for them."""
 
+import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -15,15 +17,27 @@ from pyaudit.table import Row
 from reference.arrays import Array
 
 
-def _seconds(command: str, data: Array | None = None) -> float:
+def _seconds(command: str, data: Array | None = None, cold: bool = False) -> float:
     with tempfile.TemporaryDirectory() as folder:
         if data is not None:
             np.savetxt(Path(folder) / "data.csv", data, delimiter=",")
+        variables = os.environ | ({"NUMBA_CACHE_DIR": f"{folder}/cache"} if cold else {})
         start = time.perf_counter()
-        arguments = [sys.executable, "-m", "pyaudit", *command.split()]
-        done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True, check=False)
-        require(done.returncode == 0, f"pyaudit {command} failed: {done.stderr}")
+        arguments = [sys.executable, "-m", "pyaudit", *shlex.split(command)]
+        done = subprocess.run(
+            arguments, cwd=folder, env=variables, capture_output=True, text=True, check=False
+        )
+        expected = int(command.startswith("diff"))  # GMR's code is wrong for that model
+        require(done.returncode == expected, f"pyaudit {command} failed: {done.stderr}")
         return time.perf_counter() - start
+
+
+def first_answers() -> Iterator[Row]:
+    for command in ('mirror --theta "4 -3; 5 4" --fundamental', 'diff --theta "4 -3; 5 4"'):
+        rounds = [(_seconds(command, cold=True), _seconds(command)) for _ in range(3)]
+        cold, warm = np.min(rounds, axis=0).tolist()
+        times = {"empty cache": duration(cold), "warm": duration(warm)}
+        yield {"pyaudit": command} | times | {"ratio": round(cold / warm, 2)}
 
 
 def timings(data: Array | None) -> Iterator[Row]:

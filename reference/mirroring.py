@@ -6,18 +6,16 @@ which Newton's method brings down to rounding first.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reference.allpass import AllPass, Factor
-from reference.arrays import Array, real_array
+from reference.arrays import Array
 from reference.checks import TARGET, autocovariance_error, check_mirroring
 from reference.coefficients import triangular_rotation
 from reference.compiled import mirroring as compiled
 from reference.constructions import METHODS, Construction
-from reference.errors import AccuracyError, InvalidModelError, NotARootError
+from reference.errors import AccuracyError, NotARootError
 from reference.kernel import Zero, locate
 from reference.polynomial import MatrixPolynomial, trusted
 from reference.roots import balanced, eigenvalues
@@ -59,31 +57,6 @@ def allpass_filter(
     check_mirroring(p.coefficients, result, _moved(p, moves))
     factors = tuple(Factor.of(construction, *step) for step in steps)
     return AllPass(factors, triangular_rotation(result[0]))
-
-
-def mirror_batch(
-    coefficients: ArrayLike, which: Literal["inside", "outside", "all"] = "inside"
-) -> Array:
-    """Mirror the roots inside, outside or on both sides, for a stack of shape ``(m, q+1, n, n)``.
-
-    Each result is the one that `mirror` gives, with the same checks. Roots on the circle stay.
-    """
-    stack = real_array(coefficients, "coefficients")
-    if stack.ndim != 4 or stack.shape[2] != stack.shape[3] or 0 in stack.shape[1:]:
-        raise InvalidModelError(f"coefficients must have shape (m, q+1, n, n), not {stack.shape}")
-    if which not in ("inside", "outside", "all"):
-        raise ValueError(f"which must be 'inside', 'outside' or 'all', not {which!r}")
-    inside, outside = which != "outside", which != "inside"
-    results, passed = compiled.mirror_stack(stack, inside, outside, TARGET)
-    for index in np.flatnonzero(~passed):
-        p = MatrixPolynomial(stack[index])
-        try:
-            located = p.located_roots
-            chosen = np.where(located.inside, inside, outside & ~located.on_circle)
-            results[index] = mirror(p, located.values[chosen]).coefficients
-        except ValueError as error:
-            raise type(error)(f"model {index}: {error}") from None
-    return results
 
 
 def apply_moves(

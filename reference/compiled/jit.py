@@ -21,21 +21,21 @@ from reference.compiled.lapack import Routine
 F = TypeVar("F", bound=Callable[..., Any])
 
 # In seconds. To wait until interpreting has cost as much at most doubles the least possible time.
-LOADING, COMPILING = 0.4, 20.0
+LOADING, COMPILING = 0.4, 25.0
 
-_INNER: dict[Callable[..., Any], dict[str, bool]] = {}
+_OPTIONS: dict[Callable[..., Any], dict[str, bool]] = {}
 _LOCK = threading.Lock()
 
 
 def inner(function: F) -> F:
     """Called from kernels only. Leaving out the Python wrapper shortens the compilation."""
-    _INNER[function] = {"no_cpython_wrapper": True}
+    _OPTIONS[function] = {"no_cpython_wrapper": True, "_nrt": True}
     return function
 
 
 def leaf(function: F) -> F:
     """As `inner`, and allocates nothing: counting references would be most of its time at n = 2."""
-    _INNER[function] = {"no_cpython_wrapper": True, "_nrt": False}
+    _OPTIONS[function] = {"no_cpython_wrapper": True, "_nrt": False}
     return function
 
 
@@ -44,10 +44,12 @@ def kernel(function: F) -> F:
     return cast(F, Kernel(function, None))
 
 
-def patient_kernel(seconds: Callable[..., float]) -> Callable[[F], F]:
+def patient_kernel(seconds: Callable[..., float], allocates: bool = True) -> Callable[[F], F]:
     """As `kernel`, but interpreted while that is quicker. ``seconds`` estimates one such call."""
 
     def wrap(function: F) -> F:
+        if not allocates:
+            _OPTIONS[function] = {"nogil": True, "_nrt": False}
         return cast(F, Kernel(function, seconds))
 
     return wrap
@@ -138,7 +140,7 @@ def _callees(function: Callable[..., Any]) -> dict[str, Any]:
     return {
         name: value.function if isinstance(value, Kernel) else value
         for name, value in found.items()
-        if isinstance(value, Kernel | Routine) or (callable(value) and value in _INNER)
+        if isinstance(value, Kernel | Routine) or (callable(value) and value in _OPTIONS)
     }
 
 
@@ -158,7 +160,7 @@ def _jitted(function: Callable[..., Any], on_disk: bool = False) -> Any:
     }
     twin = FunctionType(function.__code__, names, argdefs=function.__defaults__)
     options: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-    options |= _INNER.get(function, {"nogil": True})
+    options |= _OPTIONS.get(function, {"nogil": True})
     if on_disk:
         # Numba notices changes to the kernel's own file only, and files the code by name.
         sources = [Path(file).read_bytes() for file in sorted(_files(function))]
