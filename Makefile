@@ -3,13 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 STAMP := .venv/installed
 OLDEST := build/lower-bounds
+COMPILE := -c "import reference; reference.compile_kernels()"
 PYTEST := pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 option = $(if $($2),--$1 "$($2)")
 SOURCE = $(call option,gmr-source,GMR_SOURCE)
 INPUTS = $(SOURCE) $(call option,comment,COMMENT) $(call option,data,DATA) $(call option,fits,FITS)
 
-.PHONY: audit check baseline studies bench test lower-bounds lint docs setup r
+.PHONY: audit check baseline studies bench test lower-bounds lint docs kernels setup r
 
 audit: setup
 	@$(BIN)/pyaudit run $(INPUTS)
@@ -20,7 +21,7 @@ check: setup
 baseline: setup
 	@$(BIN)/pyaudit run --as-baseline --out reports/baseline $(INPUTS)
 
-studies: setup
+studies: kernels
 	$(if $(and $(GMR_SOURCE),$(DATA)),,$(error make studies needs GMR_SOURCE and DATA))
 	$(BIN)/pyaudit study bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study monte-carlo $(SOURCE)
@@ -33,15 +34,17 @@ studies: setup
 bench: setup
 	@$(BIN)/python -m benchmarks $(PARTS) $(SOURCE) $(call option,data,DATA) $(call option,fits,FITS)
 
-test: setup
+test: kernels
 	$(BIN)/$(PYTEST)
 
 # The tests on the oldest release of each dependency, and without rpy2. It needs Python 3.11 or 3.12.
+lower-bounds: export NUMBA_CACHE_DIR = $(CURDIR)/build/numba
 lower-bounds: | r
 	"$(PYTHON)" -m venv --clear $(OLDEST)
 	grep -o '^[^#]*"[a-z][a-z0-9-]*>=[0-9.]*' pyproject.toml | sed 's/.*"//; s/>=/==/' >$(OLDEST)/pins
 	$(OLDEST)/bin/python -m pip install -q --no-compile -c $(OLDEST)/pins -e ".[test]"
-	NUMBA_CACHE_DIR="$(CURDIR)/build/numba" $(OLDEST)/bin/python -m $(PYTEST)
+	$(OLDEST)/bin/python $(COMPILE)
+	$(OLDEST)/bin/python -m $(PYTEST)
 
 docs: setup
 	$(BIN)/python -m pip install -q -r docs/requirements.txt
@@ -53,6 +56,10 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Once, and not in each worker.
+kernels: setup
+	@$(BIN)/python $(COMPILE)
 
 setup: $(STAMP)
 

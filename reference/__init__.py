@@ -3,6 +3,7 @@
 from reference.allpass import AllPass, bivariate_blaschke
 from reference.batch import all_gmr_forms, compile_kernels, mirror_batch, mirror_gmr_batch
 from reference.blaschke import blaschke, squared_blaschke
+from reference.conversion import from_statsmodels
 from reference.errors import (
     AccuracyError,
     DataError,
@@ -34,6 +35,7 @@ __all__ = [
     "blaschke",
     "compile_kernels",
     "count_representations",
+    "from_statsmodels",
     "fundamental",
     "mirror",
     "mirror_batch",
