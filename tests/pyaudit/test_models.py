@@ -249,6 +249,7 @@ def test_an_ambiguous_lag_axis_is_never_guessed(tmp_path):
         ('{"Theta": [[1, 2], [3, 4]], "Sigma": [[1, 2], [2, 1]]}', "positive definite"),
         ('{"Theta1": 0.5, "Theta3": 0.2}', "numbered 1, 2, 3"),
         ('{"Theta": 0.5, "Theta1": 0.2}', "both Theta and Theta1"),
+        ('{"theta": [0.4, 0.3, 0.5, 4, 2], "value": 3}', "one row of 5 numbers"),
         ('{"Theta": [4, -3, 5, 4]}', "--layout lags"),
         ('{"Theta": [1, -1.2, 1.6]}', "starts with the identity"),
         ('{"coefficients": [2, 1], "C": 3}', "both coefficients and C"),

@@ -209,7 +209,7 @@ def test_dates_that_are_understood_in_part_or_are_uneven(sample):
     names = "január február március április május június július augusztus szeptember október"
     names = [*names.split(), "november", "december"]
     mostly = MONTHS.strftime("%Y %b").str.replace("Jun", "Haziran").str.replace("Dec", "Aralık")
-    meetings = pd.Timestamp("1990-01-01") + pd.to_timedelta(np.cumsum(Y[:, 0] ** 2 * 9 + 20), "D")
+    meetings = pd.Timestamp("1990-01-01") + pd.to_timedelta(np.cumsum(Y[:, 0] ** 2 * 9 + 12), "D")
     for labels in (
         [f"{p.year} {names[p.month - 1]}" for p in MONTHS],
         mostly,
@@ -218,7 +218,9 @@ def test_dates_that_are_understood_in_part_or_are_uneven(sample):
         text = frame(labels)[::-1].to_csv()
         with pytest.raises(InputError, match="--order"):
             sample(text)
-        assert_array_equal(sample(text, order="newest-first").frame, Y)
+        taken = sample(text, order="newest-first")
+        assert_array_equal(taken.frame, Y)
+        assert taken.frequency is None
 
 
 def test_totals_between_the_periods_are_left_out(sample):

@@ -1,6 +1,5 @@
 """A stack of square matrices, one for each lag, from the shapes in which people keep them."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -88,7 +87,8 @@ def stack(
                 f"{name} is {rows} × {columns}, which is not square. If it stacks the lags, none"
                 f" of them transposed, give --layout {'lags' if monic else 'coefficients'}"
             )
-        if min(rows, columns) == 1 and n != 1 and math.isqrt(matrix.size) ** 2 == matrix.size:
+        # A longer row may be a flattened matrix, or all parameters of a fit, which many call theta.
+        if min(rows, columns) == 1 and n != 1 and matrix.size > 3:
             raise InputError(
                 f"{name} is one row of {matrix.size} numbers. Write a matrix by rows, or give"
                 " --layout lags if they are the lags of a scalar model"

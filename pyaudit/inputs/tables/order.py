@@ -91,8 +91,9 @@ def require_even(table: Table, reading: Reading) -> None:
         )
     if not len(uneven):
         return
-    forward = (found.steps > 0).all()
-    i = int(uneven[0] if forward else np.argmax(found.steps <= 0))
+    steps = np.diff([period.ordinal + period.time for period in table.periods])
+    forward = (steps > 0).all()
+    i = int(uneven[0] if forward else np.argmax(steps <= 0))
     before, after = (f"{label(table, k)} ({grid.place(table.lines[k])})" for k in (i, i + 1))
     if forward and reading.order:
         grid.notes.append(
@@ -108,7 +109,9 @@ def require_even(table: Table, reading: Reading) -> None:
                     f"its dates mix frequencies: {found.frequency}, and {other.frequency} from"
                     f" {label(table, start)}; --from and --to choose a span of one frequency"
                 )
-    fault = "a gap" if forward else "a repeat" if found.steps[i] == 0 else "a jump back"
+    fault = "a gap" if forward else "a repeat" if steps[i] == 0 else "a jump back"
+    if forward and found.steps[i] < 1:
+        fault = "a step that is too short"
     raise InputError(
         f"the dates have {fault} between {before} and {after}; --from and --to choose a span"
         " without one" + ", and --order takes the rows as they stand" * bool(forward)

@@ -37,7 +37,8 @@ def take_sample(name: str, table: Table, reading: Reading) -> Sample:
     require_even(table, reading)
     _require_whole_lines(table)
     values.note_zeros(names, data, grid)
-    frequency = spacing(table.periods).frequency if table.periods else None
+    found = spacing(table.periods) if table.periods else None
+    frequency = found.frequency if found and found.even.all() else None
     dated = bool(table.periods) or table.doubtful is not None
     return Sample(
         name,
