@@ -14,7 +14,24 @@ def pair_block(eigenvalue: complex, stretch: float = 1.0) -> Array:
 
 
 def hard_models(seed: int = 0) -> dict[str, tuple[Array, Array]]:
-    """``(Θ, C)`` by name. The seed chooses the bases that hide each case's structure."""
+    """Models with complex, repeated, extreme and badly scaled roots, in GMR's form.
+
+    Parameters
+    ----------
+    seed : int
+        Chooses the bases that hide each case's structure.
+
+    Returns
+    -------
+    dict of str to (ndarray, ndarray)
+        ``(Θ, C)`` by name.
+
+    Examples
+    --------
+    >>> from reference.hard_cases import hard_models
+    >>> hard_models()["scalar"]
+    (array([[2.5]]), array([[0.7]]))
+    """
     rng = np.random.default_rng(seed)
 
     def basis(n: int) -> Array:

@@ -29,9 +29,40 @@ def mirror(
 ) -> MatrixPolynomial:
     """The real polynomial with ``p``'s spectral density and each named root ``α`` at ``1/ᾱ``.
 
-    Either member of a conjugate pair stands for the pair, and naming both mirrors it once. A
-    repeated root is mirrored as often as it is named. ``method`` is ``"svd"``, ``"state-space"``
-    or ``"unitary"``. The result's ``Θ₀`` is lower triangular with a positive diagonal.
+    Parameters
+    ----------
+    p : MatrixPolynomial
+        The moving-average polynomial.
+    roots : complex or iterable of complex
+        The roots to mirror, by value and to six digits. Either member of a conjugate pair stands
+        for the pair, and naming both mirrors it once. A repeated root moves each time it is named.
+    method : {"svd", "state-space", "unitary"}
+        The construction. All three give the same result, and the first is the fastest.
+
+    Returns
+    -------
+    MatrixPolynomial
+        Of the same shape. Its ``Θ₀`` is lower triangular with a positive diagonal.
+
+    Raises
+    ------
+    NotARootError
+        If a value is no root, or is named more often than it occurs.
+    UnitCircleRootError, ZeroRootError
+        If a named root lies on the unit circle or at zero.
+    SingularPolynomialError
+        If the determinant is zero everywhere.
+    AccuracyError
+        If the result fails its check of the autocovariances or of the roots.
+
+    Examples
+    --------
+    >>> from reference import MatrixPolynomial, mirror
+    >>> p = MatrixPolynomial.from_gmr([[4, -3], [5, 4]])
+    >>> theta, c = mirror(p, p.roots()[0]).to_gmr()
+    >>> (7471 * theta).round(6)
+    array([[1444., -813.],
+           [1355.,  484.]])
     """
     named, located = _values(roots), p.located_roots
     if method == "svd" and located.isolated:
@@ -42,7 +73,31 @@ def mirror(
 
 
 def fundamental(p: MatrixPolynomial, method: str = "svd") -> MatrixPolynomial:
-    """The representation with no root inside the unit circle. Roots on the circle stay."""
+    """The representation with no root inside the unit circle. Roots on the circle stay.
+
+    Parameters
+    ----------
+    p : MatrixPolynomial
+        The moving-average polynomial.
+    method : {"svd", "state-space", "unitary"}
+        The construction. All three give the same result, and the first is the fastest.
+
+    Returns
+    -------
+    MatrixPolynomial
+        The invertible form. Its ``Θ₀`` is the Cholesky factor of the innovations' covariance.
+
+    Raises
+    ------
+    ZeroRootError
+        If ``Θ₀`` is singular. The other refusals are those of `mirror`.
+
+    Examples
+    --------
+    >>> from reference import MatrixPolynomial, fundamental
+    >>> fundamental(MatrixPolynomial([1, 2])).coefficients.ravel()
+    array([2., 1.])
+    """
     located = p.located_roots
     return mirror(p, located.values[located.inside], method)
 
@@ -50,7 +105,35 @@ def fundamental(p: MatrixPolynomial, method: str = "svd") -> MatrixPolynomial:
 def allpass_filter(
     p: MatrixPolynomial, roots: Iterable[complex] | complex, method: str = "svd"
 ) -> AllPass:
-    """The filter ``V`` with ``mirror(p, roots, method)(z) == p(z) @ V(z)``."""
+    """The filter ``V`` with ``mirror(p, roots, method)(z) == p(z) @ V(z)``.
+
+    Parameters
+    ----------
+    p : MatrixPolynomial
+        The moving-average polynomial.
+    roots : complex or iterable of complex
+        The roots to mirror, by value and to six digits. Either member of a conjugate pair stands
+        for the pair, and naming both mirrors it once. A repeated root moves each time it is named.
+    method : {"svd", "state-space", "unitary"}
+        The construction. All three give the same result, and the first is the fastest.
+
+    Returns
+    -------
+    AllPass
+        A real rational matrix that is unitary on the unit circle.
+
+    Raises
+    ------
+    ValueError
+        Any refusal of `mirror`.
+
+    Examples
+    --------
+    >>> from reference import MatrixPolynomial, allpass_filter
+    >>> v = allpass_filter(MatrixPolynomial([1, 2]), -0.5)  # (2 + z) / (1 + 2z)
+    >>> v([0, 1, -1]).ravel()
+    array([ 2.,  1., -1.])
+    """
     construction = construction_of(method)
     moves = select(p.located_roots, _values(roots))
     result, steps = _best_attempt(p, p.coefficients, moves, construction)

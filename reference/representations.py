@@ -26,7 +26,32 @@ class _Choice(NamedTuple):
 
 
 def count_representations(p: MatrixPolynomial, inside: int | None = None) -> int:
-    """The number of polynomials that `representations` yields, without computing them."""
+    """The number of polynomials that `representations` yields, without computing them.
+
+    Parameters
+    ----------
+    p : MatrixPolynomial
+        The moving-average polynomial.
+    inside : int, optional
+        Only those with so many roots inside the unit circle.
+
+    Returns
+    -------
+    int
+        ``2ᵏ`` for k simple real roots and pairs that can be mirrored, if ``inside`` is not given.
+
+    Raises
+    ------
+    SingularPolynomialError
+        If the determinant is zero everywhere.
+
+    Examples
+    --------
+    >>> from reference import MatrixPolynomial, count_representations
+    >>> p = MatrixPolynomial.from_gmr([[2, 0], [0, 0.25]])
+    >>> count_representations(p), count_representations(p, inside=1)
+    (4, 2)
+    """
     shifts = _reachable(_choices(p))[0]
     return shifts.total() if inside is None else shifts[inside - p.count_inside()]
 
@@ -36,11 +61,38 @@ def representations(
 ) -> Iterator[MatrixPolynomial]:
     """Yield each real representation once, ``p``'s own first.
 
-    ``inside`` limits them to those with so many roots inside the unit circle.
-
     Conjugate pairs move together. Roots at zero, at infinity and on the unit circle stay. A root
     with a kernel of several dimensions has a continuum of mirrorings; one stands for each number
     of its copies that are mirrored.
+
+    Parameters
+    ----------
+    p : MatrixPolynomial
+        The moving-average polynomial.
+    inside : int, optional
+        Only those with so many roots inside the unit circle.
+    method : {"svd", "state-space", "unitary"}
+        The construction. All three give the same result, and the first is the fastest.
+
+    Yields
+    ------
+    MatrixPolynomial
+        Normalised and checked as by `mirror`. Each is computed when it is asked for.
+
+    Raises
+    ------
+    SingularPolynomialError
+        If the determinant is zero everywhere.
+    AccuracyError
+        If a representation fails its check.
+
+    Examples
+    --------
+    >>> from reference import MatrixPolynomial, representations
+    >>> for form in representations(MatrixPolynomial([1, 2])):
+    ...     print(form.coefficients.ravel())
+    [1. 2.]
+    [2. 1.]
     """
     construction_of(method)
     choices = _choices(p)

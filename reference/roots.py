@@ -42,7 +42,30 @@ def find_roots(p: Array) -> Roots:
 
 
 def general_roots(p: Array) -> Roots:
-    """The roots of any regular polynomial, in plain NumPy."""
+    """The roots of any regular polynomial, in plain NumPy.
+
+    Parameters
+    ----------
+    p : ndarray of shape (q+1, n, n)
+        The coefficients.
+
+    Returns
+    -------
+    Roots
+        Their ``values``, and the ``radius`` by which rounding may have moved each.
+
+    Raises
+    ------
+    SingularPolynomialError
+        If the determinant is zero everywhere.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from reference.roots import general_roots
+    >>> general_roots(np.reshape([4.0, -4, 1], (3, 1, 1))).values
+    array([2.+0.j, 2.+0.j])
+    """
     p = balanced(p)
     computed = eigenvalues(p)
     values, radius = np.zeros_like(computed), np.zeros(len(computed))

@@ -36,7 +36,32 @@ def movable(roots: Roots) -> list[Move]:
 
 
 def select(roots: Roots, named: Array) -> list[Move]:
-    """Match each named value to a root that no other has taken, or refuse."""
+    """Match each named value to a root that no other has taken, or refuse.
+
+    Parameters
+    ----------
+    roots : Roots
+        A polynomial's ``located_roots``.
+    named : ndarray of complex
+        The values, as `reference.mirror` takes them.
+
+    Returns
+    -------
+    list of Move
+        The position of each real root or pair that is meant, and how often it moves.
+
+    Raises
+    ------
+    NotARootError, UnitCircleRootError, ZeroRootError
+        As `reference.mirror` does.
+
+    Examples
+    --------
+    >>> from reference import MatrixPolynomial
+    >>> from reference.selection import select
+    >>> select(MatrixPolynomial([4, -4, 1]).located_roots, [2, 2])
+    [Move(position=0, times=2)]
+    """
     values = roots.values
     taken = np.zeros(len(values), bool)
     for value in named:
