@@ -13,6 +13,7 @@ from gmr_r import BrokenRunError, SourceError
 from pyaudit.diff.engine import diff, diff_invertible
 from pyaudit.diff.implementations import Subject
 from pyaudit.errors import InputError
+from pyaudit.testing import assert_mirrors_correctly
 
 FOOLED = Path(__file__).parent.parent / "released" / "candidate-sweep"
 SCALAR_PYTHON = """
@@ -183,3 +184,11 @@ def test_a_sweep_that_the_release_judged_after_re_is_judged_again(pyaudit, tmp_p
     assert "were made after Re(), and are not used" in result.err
     assert (folder / "models.csv").read_text().count(",wrong,") == 3
     assert all(path.read_bytes() == content for path, content in stored.items())
+
+
+def test_the_manuals_adapter_for_rationalmatrices(write, session):
+    if not session.attach("rationalmatrices"):
+        pytest.skip("needs the R package rationalmatrices")
+    manual = (Path(__file__).parents[2] / "docs/your-model.md").read_text()
+    write(reflect_R=manual.partition("```r\n")[2].partition("```")[0])
+    assert_mirrors_correctly("reflect.R:invertible", count=3, sizes=[1, 2], orders=[3])
