@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 from gmr_r import Outcome
 from pyaudit.diff.forms import Form, Lags
-from pyaudit.diff.measure import ROOTS_PLACED, root_errors
+from pyaudit.diff.measure import ROOTS_PLACED, count_inside, root_errors
 from pyaudit.diff.verdict import REAL, Reason, Row
 from reference.arrays import Array
 
@@ -80,10 +81,11 @@ def take_lags(outcome: Outcome, row: Row[Lags], model: Lags) -> None:
         unusable.enter(row)
 
 
-def distribute(outcome: Outcome, rows: list[Row[Form]]) -> list[Row[Form]]:
+def distribute(outcome: Outcome, rows: list[Row[Form]], circle: ArrayLike = ()) -> list[Row[Form]]:
     """Give each returned form to the ``w`` whose roots it has. The last must be the given one.
 
-    A ``w`` that needs no answer and got none is left out.
+    A ``w`` that needs no answer and got none is left out. ``circle`` holds the model's eigenvalues
+    of modulus one.
     """
     for row in rows:
         row.outcome = replace(outcome, value=None)
@@ -103,7 +105,10 @@ def distribute(outcome: Outcome, rows: list[Row[Form]]) -> list[Row[Form]]:
     eigenvalues = np.linalg.eigvals([thetas, thetas.real] if thetas.imag.any() else [thetas])
     errors = np.array([root_errors(eigenvalues, row.expected).min(axis=0) for row in rows])
     fits = errors <= ROOTS_PLACED + np.array([row.slack for row in rows])[:, None]
-    place = _assign(errors, rows)
+    # A root close to the circle is close to its image too, and only its side tells them apart.
+    inside = count_inside(eigenvalues, circle)
+    fits &= np.array([(inside == count_inside(row.expected)).any(axis=0) for row in rows])
+    place = _assign(errors, fits, rows)
     extra = []
     if strict and not fits[-1, -1] and fits[-1].any() and fits[:, -1].any():
         # The list is in another order, which is one fault and not one for each form.
@@ -122,18 +127,18 @@ def distribute(outcome: Outcome, rows: list[Row[Form]]) -> list[Row[Form]]:
         if i in place:
             row.form = forms[place[i]]
         elif row.answer == REAL and fits[i].any():  # a repeated root gives several w one form
-            row.form = forms[errors[i].argmin()]
+            row.form = forms[np.where(fits[i], errors[i], np.inf).argmin()]
         else:
             row.flaw = Reason.MISSING
             row.outcome = Outcome(error="no form with these roots was returned")
     return [*extra, *(row for row in rows if row.form or row.answer == REAL)]
 
 
-def _assign(errors: Array, rows: list[Row[Form]]) -> dict[int, int]:
+def _assign(errors: Array, fits: Array, rows: list[Row[Form]]) -> dict[int, int]:
     """The position of each row's form, given each form's distance from each row's roots."""
     # Where no roots fit, the nearest ones decide, and a w with a real answer comes first.
     needed = np.array([row.answer == REAL for row in rows])[:, None]
-    cost = np.log(errors + ROOTS_PLACED).clip(max=10) - 100 * (errors <= ROOTS_PLACED) - needed
+    cost = np.log(errors + ROOTS_PLACED).clip(max=10) - 100 * fits - needed
     if errors.shape[1] == len(rows):  # then GMR's order comes before nearness
         cost -= 30 * np.eye(len(rows))
     place = dict(zip(*linear_sum_assignment(cost[:-1, :-1]), strict=True))

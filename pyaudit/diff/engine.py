@@ -57,12 +57,13 @@ def diff(
     if inverts(implementation):
         return diff_invertible(implementation, p.coefficients, with_reference)
     require_diffable(theta, c)
-    eigenvalues = implementation.eigenvalues(theta)
+    eigenvalues, circle = implementation.eigenvalues(theta), _circle(p)
     every = _rows(p, eigenvalues, implementation.may_refuse)
     rows = [row for row in every if selections is None or row.w in selections]
     outcomes = implementation.forms(theta, c, np.array([row.w for row in rows], dtype=float))
     if isinstance(outcomes, Outcome):
-        rows = [r for r in distribute(outcomes, every) if selections is None or r.w in selections]
+        answered = distribute(outcomes, every, circle)
+        rows = [row for row in answered if selections is None or row.w in selections]
     else:
         for row, outcome in zip(rows, outcomes, strict=True):
             take_form(outcome, row)
@@ -71,7 +72,6 @@ def diff(
         if row.answer in (REAL, UNIT):
             row.right_form = Form(*mirror(p, row.roots).to_gmr())
     slots = [(row, name, form) for row in rows for name, form in _sides(row).items()]
-    circle = _circle(p)
     for start in range(0, len(slots), 192):  # in parts, to bound the memory
         part = slots[start : start + 192]
         columns = zip(*((*form, row.expected, row.slack) for row, _, form in part), strict=True)

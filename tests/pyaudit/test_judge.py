@@ -307,6 +307,8 @@ def test_nothing_passes_for_want_of_models(options):
             "another spectral density (distance up to inf) for 4",
         ),
         (planted(lambda x: x * np.nan)["all"], "gives NaN or infinite values for 4 of 4 choices"),
+        (lambda theta, c: [*all_forms(theta, c)[:3], (theta, c + 1j)], "after Re()."),
+        (lambda t, c: [(f + np.diag([9j, 0]), g) for f, g in all_forms(t, c)], "not affected"),
         (lambda theta, c: all_forms(theta, c)[1:], "gives no form for 1 of 4 choices"),
         (lambda theta, c: all_forms(theta, c) * 2, "gives a misshapen result for 4 of 4"),
         (lambda theta, c: 1 / 0, "gives an error for 4 of 4"),
