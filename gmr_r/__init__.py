@@ -2,7 +2,8 @@
 
 from gmr_r.errors import BridgeError, BrokenRunError, RUnavailableError, SourceError, WorkerError
 from gmr_r.gmr import GMR
-from gmr_r.session import Outcome, Script, Session
+from gmr_r.script import Script
+from gmr_r.session import Outcome, Session
 from gmr_r.source import R_FOLDER, Source, load_source, read_code
 
 __all__ = [

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from gmr_r.copies import Source
 from gmr_r.errors import SourceError
-from gmr_r.session import Outcome, Script, Session
+from gmr_r.script import Script
+from gmr_r.session import Outcome, Session
 
 
 class GMR(Script):
@@ -48,13 +49,45 @@ class GMR(Script):
             self.require(source.names.all_forms)
 
     def basis(self, z: ArrayLike) -> Outcome:
-        """``build.othonormal.basis``."""
+        """``build.othonormal.basis``.
+
+        Parameters
+        ----------
+        z : (n,) array_like
+            The vector with which the basis starts.
+
+        Returns
+        -------
+        Outcome
+        """
         return self.call(self.source.names.basis, np.asarray(z))
 
     def form(self, theta: ArrayLike, c: ArrayLike, w: ArrayLike) -> Outcome:
-        """``compute.other.basic.form``: a dict with ``Theta`` and ``C``."""
+        """``compute.other.basic.form``: a dict with ``Theta`` and ``C``.
+
+        Parameters
+        ----------
+        theta, c : (n, n) array_like
+            The model (I − Θz)C.
+        w : (n,) array_like
+            1 keeps a root and anything else mirrors it, in the order of R's ``eigen``.
+
+        Returns
+        -------
+        Outcome
+        """
         return self.call(self.source.names.form, *map(np.asarray, (theta, c, w)))
 
     def all_forms(self, theta: ArrayLike, c: ArrayLike) -> Outcome:
-        """``compute.all.forms``: a dict with ``all.Theta`` and ``all.C``, the forms last."""
+        """``compute.all.forms``: a dict with ``all.Theta`` and ``all.C``, the forms last.
+
+        Parameters
+        ----------
+        theta, c : (n, n) array_like
+            The model (I − Θz)C.
+
+        Returns
+        -------
+        Outcome
+        """
         return self.call(self.source.names.all_forms, *map(np.asarray, (theta, c)))

@@ -4,9 +4,10 @@ from dataclasses import asdict, astuple
 from pathlib import Path
 from textwrap import fill
 
-from pyaudit.audit import Audit, Sources, auditing
+from pyaudit.audit import Sources, auditing
 from pyaudit.errors import InputError
 from pyaudit.findings import findings, label, which_copy
+from pyaudit.inputs.blanchard_quah import read_prepared
 from pyaudit.outputs.files import protect_folder, to_json, write_folder
 from pyaudit.outputs.terminal import print_table, say
 from pyaudit.outputs.text import provenance
@@ -17,16 +18,16 @@ from pyaudit.table import Table
 SHOWN_REGRESSIONS = 60
 
 
-def _say_inputs(audit: Audit) -> None:
-    say(f"{provenance(audit.source)} {which_copy(audit)}")
-    for line in audit.sample.lines() if audit.sample else ():
-        say(line)
+def _say_data(sources: Sources, as_json: bool) -> None:
+    if sources.data:
+        say("\n".join(read_prepared(sources.data).lines()), error=as_json)
 
 
 def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
     if as_baseline and not sources.gmr:
         raise InputError("a baseline is made from GMR's original code; give --gmr-source")
     protect_folder(out, astuple(sources))
+    _say_data(sources, as_json)
     with auditing(sources, default_baseline() / "studies") as audit:
         outputs, answers = report_files(audit), findings(audit)
     failures = [v.evidence for v in audit.verdicts if v.failed] + list(audit.broken.values())
@@ -40,7 +41,7 @@ def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
     if as_json:
         print(to_json(claims_document(audit)), end="")
     else:
-        _say_inputs(audit)
+        say(f"{provenance(audit.source)} {which_copy(audit)}")
         ran = [v for v in audit.verdicts if v.verdict != "not-run"]
         rows = [{"claim": v.id, "where": v.where, "verdict": label(v)} for v in ran]
         print_table(Table("verdicts", "Verdicts", rows))
@@ -56,6 +57,7 @@ def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
 
 def check(sources: Sources, folder: Path | None, as_json: bool) -> int:
     baseline = Baseline.load(folder or default_baseline())
+    _say_data(sources, as_json)
     with auditing(sources, (folder or default_baseline()) / "studies") as audit:
         result = baseline.compare(audit)
     if not result.passed and not result.regressions:
@@ -66,7 +68,7 @@ def check(sources: Sources, folder: Path | None, as_json: bool) -> int:
         data = audit.sample and audit.sample.document()
         print(to_json({"source": audit.source, "data": data, **asdict(result)}), end="")
         return int(bool(result.regressions))
-    _say_inputs(audit)
+    say(f"{provenance(audit.source)} {which_copy(audit)}")
     for regression in result.regressions[:SHOWN_REGRESSIONS]:
         say(f"REGRESSION {regression}")
     if len(result.regressions) > SHOWN_REGRESSIONS:
