@@ -1,10 +1,13 @@
 """True models for simulation: the tests, the studies and the benchmarks share them."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.linalg import block_diag
 
 from reference.arrays import Array
 from reference.estimation.model import StructuralModel
-from reference.estimation.shocks import GaussianMixture
+from reference.estimation.shocks import GaussianMixture, StudentT
 from reference.hard_cases import pair_block
 from reference.polynomial import MatrixPolynomial
 from reference.varma import VARMA
@@ -37,3 +40,30 @@ def designs() -> dict[str, StructuralModel]:
             np.block([[inside, link], [-link, mixed]]), np.diag([0.5, -0.6, -1.9, 0.6])
         ),
     }
+
+
+def doubtful_designs() -> dict[str, StructuralModel]:
+    """Bivariate models whose regime a short sample can hardly tell."""
+    return {
+        "pure VAR": _model(np.zeros((2, 2))),
+        "weak MA part": _model(np.array([[0.2, 0.05], [0.0, -0.15]])),
+        "over-differenced": _model(np.array([[1.0, 0.0], [0.2, 0.4]])),
+        "nearly Gaussian": replace(
+            _model(np.array([[0.5, 0.1], [0.0, -0.6]])), shocks=StudentT([30, 30])
+        ),
+    }
+
+
+def large_design() -> StructuralModel:
+    """The comment's n = 4, q = 8. Of its 32 roots 14 are inside, and none is near the circle."""
+    rng = np.random.default_rng(0)
+    moduli = rng.uniform(0.55, 0.8, 16)
+    angles = np.pi * (np.arange(16) + rng.uniform(0.25, 0.75, 16)) / 16
+    eigenvalues = rng.permutation(
+        np.where(np.arange(16) % 7 % 2 == 1, 1 / moduli, moduli) * np.exp(1j * angles)
+    )
+    factors = []
+    for first, second in eigenvalues.reshape(-1, 2):
+        basis = np.linalg.qr(rng.normal(size=(4, 4)))[0]
+        factors.append(basis @ block_diag(pair_block(first, 1), pair_block(second, 1)) @ basis.T)
+    return _model(*factors)

@@ -6,11 +6,13 @@ Writing ``κ₄ = κ₃² − 2 + s²`` keeps the cumulants feasible.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 from scipy import linalg
 from scipy.optimize import least_squares
+from threadpoolctl import threadpool_limits
 
 from reference.arrays import Array
 from reference.errors import DataError
@@ -33,6 +35,10 @@ class GMMFit:
     @property
     def ma(self) -> MatrixPolynomial:
         return self.varma.ma
+
+    @property
+    def inside(self) -> int:
+        return self.ma.count_inside()
 
 
 def default_directions(n: int, q: int) -> Array:
@@ -159,3 +165,19 @@ def gmm(
     # Normalising first makes a restart depend on the form alone, and not on its rotation.
     found = search([first], lambda _, ma: moments.minimise(mirror(ma, []), weights), restarts, 0.1)
     return moments.minimise(found.best.ma, moments.weights(efficient=True), found.best), found
+
+
+@dataclass(frozen=True, eq=False)
+class MomentStage:
+    """`gmm`, put off until its result is asked for."""
+
+    y: Array
+    p: int
+    q: int
+    restarts: Restarts
+    directions: Array | None
+
+    @cached_property
+    def result(self) -> tuple[GMMFit, Search[GMMFit]]:
+        with threadpool_limits(1):
+            return gmm(self.y, self.p, self.q, self.restarts, directions=self.directions)

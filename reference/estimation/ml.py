@@ -27,6 +27,12 @@ class MLFit:
     value: float
     gradient_norm: float
     evaluations: int
+    intercept: Array | None = None
+    """Of the centred data's regression. Only the penalised objective has one."""
+
+    @property
+    def inside(self) -> int:
+        return self.ma.count_inside()
 
     @property
     def ma(self) -> MatrixPolynomial:
@@ -77,7 +83,7 @@ def start_from(objective: Objective, varma: VARMA, rng: np.random.Generator | No
     else:
         objective.loglik(objective.vector(varma, trials[[0] * n]))
         eta = objective.eta.T[objective.p :][:START_SAMPLE]
-        rotation = _least_gaussian_rotation(eta)
+        rotation = least_gaussian_rotation(eta)
         grid = objective.family.from_angles(trials, objective.floor)
         angles = trials[[grid.logpdf(x[:, None]).sum(axis=0).argmax() for x in (eta @ rotation).T]]
     rotated = MatrixPolynomial(varma.ma.coefficients @ rotation)
@@ -100,7 +106,7 @@ def ml(
     return found
 
 
-def _least_gaussian_rotation(eta: Array) -> Array:
+def least_gaussian_rotation(eta: Array) -> Array:
     """Jacobi sweeps that maximise the sum of the shocks' Jarque–Bera statistics."""
     n = eta.shape[1]
     rotation, angles = np.eye(n), np.linspace(0, np.pi / 2, 18, endpoint=False)

@@ -71,6 +71,9 @@ class Objective:
     def vector_of(self, model: StructuralModel) -> Array:
         return self.vector(model.varma, model.shocks.angles(self.floor))
 
+    def model_at(self, u: Array) -> StructuralModel:
+        return self.model(self.basis @ u)
+
     def model(self, x: Array) -> StructuralModel:
         phi, ma, angles = np.split(x, self.sizes)
         n = self.n

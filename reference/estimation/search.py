@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,20 +12,48 @@ from reference.polynomial import MatrixPolynomial
 from reference.representations import count_representations, representations
 from reference.selection import movable
 
+SAME = 0.005
+"""Two climbs whose values are this close have reached the same maximum."""
+
 
 @dataclass(frozen=True)
 class Restarts:
-    """How hard a stage searches.
+    """How hard `fit` searches.
 
-    ``budget`` limits the mirrored forms that it starts from. If all fit, all are tried, and
-    otherwise it moves by single flips. ``forms`` replaces that with one pass over the forms that
-    it returns, as in GMR's procedure. ``jitter`` is the number of further, randomly rotated ML
-    starts from the best fit of each regime.
+    Parameters
+    ----------
+    budget : int
+        The most mirrored forms that one independent start climbs from, or with ``penalty=0`` one
+        stage. A model with more forms than this is searched by single flips.
+    jitter : int
+        Random climbs from each good maximum. A start begins with three times as many. With 0
+        nothing is random, and there is one start.
+    forms : callable, optional
+        Maps a polynomial to the forms to restart from, in one pass for GMM and one for ML, as in
+        GMR's procedure. This selects the estimator without a penalty.
+    starts : int, optional
+        The most independent starts. The default falls from 48 to 4 as the model grows.
+
+    Examples
+    --------
+    >>> from reference.estimation import Restarts
+    >>> Restarts(jitter=8, starts=100).budget
+    64
     """
 
     budget: int = 64
     jitter: int = 4
     forms: Callable[[MatrixPolynomial], Iterable[MatrixPolynomial]] | None = None
+    starts: int | None = None
+
+
+class Progress(NamedTuple):
+    """How far a search is: ``done`` of at ``most`` so many steps, and the ``best`` value yet."""
+
+    stage: str
+    done: int
+    most: int
+    best: float
 
 
 class Optimum(Protocol):
@@ -33,6 +61,8 @@ class Optimum(Protocol):
     def value(self) -> float: ...
     @property
     def ma(self) -> MatrixPolynomial: ...
+    @property
+    def inside(self) -> int: ...
 
 
 T = TypeVar("T", bound=Optimum)
@@ -46,14 +76,37 @@ class Search(Generic[T]):
     single_flips: bool = False
     out_of_budget: bool = False
     restarts: int = field(default=0, init=False)
+    """The mirrored forms that it climbed from; of independent starts, the most that one used."""
+    independent: list[float] | None = None
+    """The value that each independent start reached, where the search has such starts."""
+    interrupted: bool = False
+    crossings: list[tuple[int, int]] = field(default_factory=list)
+    """Pairs of regimes: the first one's best maximum may have roots on the circle, beyond which is
+    the second."""
+
+    @property
+    def starts(self) -> int:
+        return len(self.independent or self.optima)
+
+    @property
+    def reached(self) -> int:
+        """How many of the starts reached the best value."""
+        values = self.independent or [optimum.value for optimum in self.optima]
+        best = self.best.value
+        return max(sum(value > best - SAME for value in values), 1)
 
     @property
     def best(self) -> T:
         return max(self.optima, key=lambda optimum: optimum.value)
 
     def by_regime(self) -> dict[int, T]:
-        ranked = sorted(self.optima, key=lambda optimum: optimum.value)
-        return dict(sorted({optimum.ma.count_inside(): optimum for optimum in ranked}.items()))
+        return by_regime(self.optima)
+
+
+def by_regime(optima: Iterable[T]) -> dict[int, T]:
+    """The best for each number of roots inside."""
+    ranked = sorted(optima, key=lambda optimum: optimum.value)
+    return dict(sorted({optimum.inside: optimum for optimum in ranked}.items()))
 
 
 def search(
@@ -72,9 +125,9 @@ def search(
         if count_representations(origin.ma) - 1 <= left:
             forms = list(other_forms(origin.ma))
         else:
-            forms = list(_single_flips(origin.ma))
+            forms = list(single_flips(origin.ma))
             state.single_flips = True
-        forms += _split_pairs(origin.ma)
+        forms += split_pairs(origin.ma)
         state.out_of_budget = len(forms) > left
         state.optima += [restart(origin, form) for form in forms[:left]]
         state.restarts += len(forms[:left])
@@ -87,22 +140,22 @@ def other_forms(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
     return islice(representations(ma), 1, None)
 
 
-def _movable(ma: MatrixPolynomial) -> list[complex]:
+def movable_roots(ma: MatrixPolynomial) -> list[complex]:
     return [ma.located_roots.values[move.position] for move in movable(ma.located_roots)]
 
 
-def _single_flips(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
-    return (mirror(ma, [root]) for root in _movable(ma))
+def single_flips(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
+    return (mirror(ma, [root]) for root in movable_roots(ma))
 
 
-def _split_pairs(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
+def split_pairs(ma: MatrixPolynomial) -> Iterator[MatrixPolynomial]:
     """Starts with one root of a pair on each side, which no real mirroring can give.
 
     These are not equivalent forms. Each comes from the smallest change to ``ma`` that puts a
     real root where the pair's modulus is, and from mirroring that root.
     """
     scale = np.linalg.norm(ma.coefficients, axis=(0, 2))[:, None]
-    for root in _movable(ma):
+    for root in movable_roots(ma):
         if root.imag:
             x = np.copysign(abs(root), root.real)
             u, singular, vh = np.linalg.svd(ma(x) / scale)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from reference.arrays import Array, real_array
-from reference.compiled.likelihood import LEAST_DF, LEAST_WEIGHT, MOST_DF
+from reference.compiled.densities import LEAST_DF, LEAST_WEIGHT, MOST_DF
 from reference.errors import InvalidModelError
 
 NEAR_BOUND = 1.01
@@ -66,9 +66,15 @@ class GaussianMixture:
         )
         return GaussianMixture(p[order], mu[order] * signs, sigma[order])
 
+    def bounds_met(self, floor: float) -> dict[str, Array]:
+        """For each bounded parameter, the shocks in which it is on its bound."""
+        return {
+            "p": np.minimum(self.p, 1 - self.p) <= NEAR_BOUND * LEAST_WEIGHT,
+            "sigma": np.minimum(self.sigma, self.second[1]) <= NEAR_BOUND * floor,
+        }
+
     def at_bound(self, floor: float) -> Array:
-        narrow = np.minimum(self.sigma, self.second[1]) <= NEAR_BOUND * floor
-        return narrow | (np.minimum(self.p, 1 - self.p) <= NEAR_BOUND * LEAST_WEIGHT)
+        return np.any([*self.bounds_met(floor).values()], axis=0)
 
     def angles(self, floor: float) -> Array:
         """The variance above the floor is split three ways, as a point on a sphere."""
@@ -93,6 +99,10 @@ class GaussianMixture:
         gaps = (-0.9, -0.5, -0.15, 0.15, 0.5, 0.9)
         return np.array(list(product((0.35, 0.6, 0.8), gaps, (0.5, 0.9, 1.25))))
 
+    @staticmethod
+    def random_angles(rng: np.random.Generator, count: int) -> Array:
+        return rng.uniform([0.25, -1, 0.3], [0.8, 1, 1.35], (count, 3))
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class StudentT:
@@ -116,6 +126,9 @@ class StudentT:
     def relabel(self, order: Array, signs: Array) -> "StudentT":
         return StudentT(self.df[order])
 
+    def bounds_met(self, floor: float) -> dict[str, Array]:
+        return {"df": self.at_bound(floor)}
+
     def at_bound(self, floor: float) -> Array:
         return (self.df <= NEAR_BOUND * LEAST_DF) | (self.df >= MOST_DF / NEAR_BOUND)
 
@@ -129,6 +142,10 @@ class StudentT:
     @staticmethod
     def trial_angles() -> Array:
         return np.linspace(0.25, 0.9, 5)[:, None]
+
+    @staticmethod
+    def random_angles(rng: np.random.Generator, count: int) -> Array:
+        return rng.uniform(0.25, 0.9, (count, 1))
 
 
 Shocks = GaussianMixture | StudentT

@@ -43,7 +43,7 @@ def test_gmrs_saved_likelihoods(bq, data_folder):
 
 
 def test_blanchard_quah_from_the_data_alone(bq):
-    result = fit(bq, 4)
+    result = fit(bq, 4, penalty=0)
     mixture = result.model.shocks
     assert result.loglik >= -173.82
     assert result.model.loglik(bq) == pytest.approx(result.loglik, abs=1e-8)
@@ -171,7 +171,7 @@ def test_own_directions_and_plot():
     assert result.model.varma.ma.count_inside() == 2
     figure = result.plot()
     figure.draw_without_rendering()
-    assert len(figure.axes) == 8
+    assert len(figure.axes) == 10
 
 
 @pytest.mark.parametrize(
