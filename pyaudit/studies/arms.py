@@ -21,7 +21,7 @@ LABELS = {
     "gmr": "GMR's restarts",
     "correct": "correct restarts",
     "nudged": "correct restarts, nudged by 1%",
-    "thorough": "pyaudit fit",
+    "thorough": "pyaudit fit --penalty 0",
 }
 
 

@@ -5,9 +5,13 @@ import hashlib
 from pyaudit.diff.implementations import Subject
 from pyaudit.errors import InputError
 from pyaudit.inputs.blanchard_quah import read_data
-from pyaudit.studies.empirical import Empirical
+from pyaudit.studies.agreement import Agreement, public_series, simulated_series
+from pyaudit.studies.empirical import ORDERS, Empirical
 from pyaudit.studies.plan import Plan, Planner, Request
+from pyaudit.studies.regimes import Regimes
 from pyaudit.studies.simulation import Coverage, MonteCarlo
+
+ESTIMATOR = {"estimator": "penalised"}
 
 
 def bq(request: Request) -> Plan:
@@ -27,8 +31,37 @@ def monte_carlo(request: Request) -> Plan:
 
 
 def coverage(request: Request) -> Plan:
-    """The coverage of our estimator's confidence intervals."""
-    return Plan(Coverage(request.replications), f"--replications {request.replications}")
+    """The coverage of our estimator's confidence intervals and bands."""
+    count, begun = request.replications, request.folder / "settings.json"
+    # A run that version 0.1 began names no estimator, and is finished with the one it began with.
+    if begun.exists() and b'"estimator"' not in begun.read_bytes():
+        return Plan(Coverage(count, penalty=0), f"--replications {count}")
+    return Plan(Coverage(count), f"--replications {count}", settings=ESTIMATOR)
 
 
-STUDIES: dict[str, Planner] = {"bq": bq, "monte-carlo": monte_carlo, "coverage": coverage}
+def regimes(request: Request) -> Plan:
+    """How often the plausible regimes hold the true one, and how often nothing else."""
+    count = request.replications
+    return Plan(Regimes(count), f"--replications {count}", settings=ESTIMATOR)
+
+
+def agreement(request: Request) -> Plan:
+    """Whether our estimator gives one answer, over seeds, units and orders of the columns."""
+    count, series = request.replications, [*public_series(), *simulated_series()]
+    options = f"--replications {count}"
+    if request.data:
+        data = read_data(request.data)
+        series = [*(("Blanchard and Quah", data, p) for p in ORDERS), *series]
+        options += f" --data {request.data.name}"
+    real = b"".join(y.tobytes() for name, y, _ in series if not name.startswith("simulated"))
+    settings = ESTIMATOR | {"data": hashlib.sha256(real).hexdigest()}
+    return Plan(Agreement(series, count), options, settings=settings)
+
+
+STUDIES: dict[str, Planner] = {
+    "bq": bq,
+    "monte-carlo": monte_carlo,
+    "coverage": coverage,
+    "regimes": regimes,
+    "agreement": agreement,
+}

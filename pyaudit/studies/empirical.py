@@ -1,4 +1,4 @@
-"""Blanchard and Quah's data, under GMR's restarts and under correct ones."""
+"""Blanchard and Quah's data, under GMR's restarts and under correct ones, without a penalty."""
 
 from dataclasses import dataclass
 from itertools import permutations, product
@@ -17,6 +17,7 @@ from reference.estimation import Fit, Restarts, fit
 
 ORDERS, FLOORS, SEEDS = range(1, 7), (0.05, 0.1, 0.2, 0.3), 5
 CASES = list(product(FLOORS, ORDERS))
+COLUMNS = ["inside", "loglik", "converged", "on_floor"]
 SAME = 0.01  # in the log-likelihood
 
 
@@ -41,7 +42,7 @@ class Empirical:
         with running(self.subject) as implementation:
             gmr = GMRForms(implementation)
             fits = {
-                name: fit(self.data, p, floor=floor, restarts=r)
+                name: fit(self.data, p, floor=floor, restarts=r, penalty=0)
                 for name, r in arms(gmr).items()
                 if name != "thorough"
             }
@@ -57,7 +58,7 @@ class Empirical:
             }
 
         searches = [
-            fit(self.data, p, floor=floor, restarts=Restarts(jitter=20), seed=s).regimes
+            fit(self.data, p, floor=floor, restarts=Restarts(jitter=20), seed=s, penalty=0).regimes
             for s in range(SEEDS)
         ]
         return [
@@ -65,7 +66,7 @@ class Empirical:
                 "floor": floor,
                 "p": p,
                 "stages": gmr.stages,
-                "searches": [s.to_dict("records") for s in searches],
+                "searches": [s[COLUMNS].to_dict("records") for s in searches],
             }
             | {name: describe(result) for name, result in fits.items()}
         ]
