@@ -34,6 +34,7 @@ def from_statsmodels(results: Any) -> MatrixPolynomial:
     Examples
     --------
     >>> import numpy as np
+    >>> from reference import from_statsmodels
     >>> from statsmodels.tsa.arima.model import ARIMA
     >>> y = np.random.default_rng(0).normal(size=50)
     >>> results = ARIMA(y, order=(0, 0, 1), trend="n").smooth([0.5, 4.0])  # ma.L1 and sigma2

@@ -53,6 +53,7 @@ def read_model(
 
     Examples
     --------
+    >>> from pyaudit.inputs.models import read_model
     >>> model = read_model(None, "1 - 1.2z + 1.6z^2")
     >>> model.understood
     'Θ(z) = 1 − 1.2z + 1.6z²'

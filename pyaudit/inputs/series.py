@@ -45,6 +45,7 @@ def read_sample(path: Path | str, reading: Reading | None = None) -> Sample:
     Examples
     --------
     >>> import pathlib, tempfile
+    >>> from pyaudit.inputs.series import read_sample
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "us.csv")
     ...     _ = path.write_text("date,gdp,u\\n1990Q3,1.5,5.7\\n1990Q2,0.4,5.3\\n1990Q1,4.4,\\n")
