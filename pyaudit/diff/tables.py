@@ -85,7 +85,9 @@ def _invariants(form: Form | Lags) -> dict[str, str]:
         except np.linalg.LinAlgError:
             lags = []
     shown = " | ".join(show_matrix(lag, 4) for lag in lags) or "none: Θ₀ is singular"
-    return {"Θ": shown, "CC'": show_matrix(c @ c.conj().T, 4)}
+    covariance = c @ c.conj().T
+    np.fill_diagonal(covariance, covariance.diagonal().real)  # it is real but for rounding
+    return {"Θ": shown, "CC'": show_matrix(covariance, 4)}
 
 
 def matrices(result: Diff[Any]) -> Table:

@@ -329,7 +329,9 @@ def test_the_sentence_on_a_candidate():
     assert "returns no form for it, which it need not (a unit root" in sentence(
         lambda p: None, np.eye(1), np.eye(1)
     )
-    assert sentence(invertible, *PAIR).endswith("real and equivalent, with no root inside.")
+    assert sentence(invertible, *PAIR).endswith(
+        "the form that it returns for it is real and equivalent, with no root inside."
+    )
     assert sentence(lambda p: p, *PAIR).endswith(
         "unmirrored form when asked for the invertible form."
     )
