@@ -57,9 +57,6 @@ class Content:
         with self.open() as stream:
             return stream.read(size)
 
-    def __getitem__(self, _: int) -> bytes:
-        return self.read()
-
     def chunks(self) -> Iterator[bytes]:
         with self.open() as stream:
             yield from iter(partial(stream.read, CHUNK), b"")

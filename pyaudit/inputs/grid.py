@@ -157,9 +157,3 @@ def _convert(text: str, mark: str) -> Cell:
         doubtful.reason = mark
         return doubtful
     return to_number(text, ".")
-
-
-def text_grid(text: str, decimal: str | None) -> list[Line]:
-    """Rows of plain numbers, for the directions of ``fit``."""
-    rows = [line.replace(",", " ").replace(";", " ").split() for line in text.split("\n")]
-    return make_grid(lambda: enumerate(rows, start=1), decimal).lines

@@ -433,7 +433,12 @@ def test_a_saved_fit_is_a_model_file(pyaudit, tmp_path, q):
     )
     fit = json.loads(result.out)
     assert np.shape(fit["Phi"]) == (1, 2, 2)
-    assert fit["loglik"] == max(regime["loglik"] for regime in fit["regimes"])
+    assert result.err.startswith("Data: data.csv, columns growth, jobs; 120 rows, 1948Q1 to 1977Q4")
+    assert fit["data"] == read_sample(tmp_path / "data.csv").document()
+    for regime in fit["regimes"]:
+        chosen = pyaudit("mirror", "f.json", "--select", regime["name"], "--json")
+        assert json.loads(chosen.out)["inside"] == regime["inside"]
+    assert fit["penalised_loglik"] == max(regime["penalised_loglik"] for regime in fit["regimes"])
     assert json.loads(pyaudit("mirror", "f.json", "--json").out)["inside"] == fit["inside"]
 
 
