@@ -1,10 +1,11 @@
 """``pyaudit study``."""
 
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from pyaudit.errors import InputError
+from pyaudit.inputs.blanchard_quah import read_prepared
 from pyaudit.outputs.files import protect, to_json, write_file
 from pyaudit.outputs.terminal import print_table, progress, say
 from pyaudit.outputs.text import provenance
@@ -36,6 +37,11 @@ def run(
     target, inputs = out / f"{name}.json", [data, gmr_source]
     protect([target], inputs)
     plan = STUDIES[name](Request(replications, data, gmr_source, out / name))
+    sample = read_prepared(data) if data and "data" in plan.settings else None
+    if sample:
+        say("\n".join(sample.lines()), error=as_json)
+    elif data:
+        say(f"The study {name} does not use --data.", error=True)
     options, source = plan.options, plan.source
     if source and source["kind"] == "original":
         options += f" --gmr-source {source['name']}"
@@ -58,7 +64,7 @@ def run(
     )
     write_file(target, result.to_json(), inputs)
     if as_json:
-        print(result.to_json(), end="")
+        print(to_json(asdict(result) | ({"data": sample.document()} if sample else {})), end="")
         return
     if source:
         say(provenance(source))

@@ -38,7 +38,10 @@ class Plan:
     source: dict[str, Any] | None = None
     """The copy of GMR's code that it runs, if any."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """All else that a part depends on. Parts made with other settings are refused."""
+    """All else that a part depends on. Parts made with other settings are refused.
+
+    A study that reads ``--data`` puts a digest of it under ``data``.
+    """
 
 
 Planner = Callable[[Request], Plan]

@@ -113,9 +113,10 @@ def test_the_studies(pyaudit, flawed, flawed_path, computed, monkeypatch, tmp_pa
     computed.clear()
     assert pyaudit("study", SIMULATION, "--replications", 3, *shared).status == 0
     assert computed.count("gmm") <= 4  # one sample: its first search, and then each arm
-    y = studies.DESIGNS[0].simulate(np.random.default_rng(0))
-    monkeypatch.setattr(studies, "read_data", lambda _: y)
-    assert pyaudit("study", BQ, "--data", "y.csv", *shared).status == 0
+    y = replace(studies.DESIGNS[0], length=159).simulate(np.random.default_rng(0))
+    np.savetxt("y.csv", y, delimiter=",", header="growth,unemployment", comments="")
+    result = pyaudit("study", BQ, "--data", "y.csv", *shared, "--json")
+    assert json.loads(result.out)["data"]["rows"] == 159
 
     stored = load_studies(tmp_path / "s")
     found = read_findings(stored)
