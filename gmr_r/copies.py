@@ -89,6 +89,9 @@ class Source:
                     found[name] = Definition(file.name, alias.value if alias else value)
                 elif path in sourced and path not in within and not file.gives:
                     load(sourced[path], (*within, path))
+                elif not pair and not file.gives:
+                    hidden = (name for name in GMR_NAMES if outline.may_bind(statement, name))
+                    found.update(dict.fromkeys(hidden, Definition(file.name, statement)))
 
         for file in [*(p for p in self.parts if p.gives), Part(self.name, self.sha256, self.code)]:
             load(file, ())

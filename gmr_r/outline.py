@@ -22,6 +22,8 @@ def statements(code: str, level: int = 0) -> Iterator[Tokens]:
     depth, header = 0, False
     current: list[str] = []
     for token in _TOKEN.findall(code + "\n"):
+        if depth == 0 and not level and (token == "}" or (token == "{" and not current)):
+            token = "\n"  # a block at the top is only its statements
         closes, opens = token in (")", "]", "}"), token in ("(", "[", "{")
         if token in ("\n", ";") or depth - closes < level:
             waiting = current and (header or not re.match(r"""[\w.'"`)\]}]""", current[-1]))
@@ -55,6 +57,18 @@ def sourced(statement: Tokens) -> str | None:
     if statement[:2] == ("source", "(") and steps and all(step[0] in "'\"" for step in steps):
         return "/".join(step[1:-1] for step in steps)
     return None
+
+
+def may_bind(statement: Tokens, name: str) -> bool:
+    """Whether running it could bind the name, as in a branch or through ``assign``."""
+    if statement[:4] in {("if", "(", never, ")") for never in ("FALSE", "F", "0")}:
+        return False
+    return any(
+        token.strip("'\"") == name and (after in _ASSIGNS or before == "assign")
+        for before, token, after in zip(
+            ("", "", *statement), statement, (*statement[1:], ""), strict=False
+        )
+    )
 
 
 def uses(value: Tokens) -> set[str]:

@@ -57,7 +57,7 @@ def load_source(path: str | Path | None) -> Source:
     path = Path(path)
     try:
         if path.is_dir() or _is_archive(path):
-            return _choose(path, dict(_members(path)))
+            return _choose(path, {posixpath.normpath(name): data for name, data in _members(path)})
         return _original(path.name, _read(path), path.parent)
     except SourceError:
         raise
@@ -113,11 +113,11 @@ def _original(name: str, data: bytes, beside: Path | dict[str, bytes]) -> Source
 
 
 def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
-    """Follow ``source("path")``, from the folder of the file that says it or from the top.
+    """Follow ``source("path")``, from the folder of the file that says it or from one above.
 
     A file on disk may also name paths from the working folder, as R itself takes them.
     """
-    tops = [""] if isinstance(beside, dict) else ["", os.path.relpath(Path.cwd(), beside.resolve())]
+    tops = [] if isinstance(beside, dict) else [os.path.relpath(Path.cwd(), beside.resolve())]
 
     def read(name: str) -> bytes | None:
         if isinstance(beside, dict):
@@ -130,7 +130,7 @@ def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
         for written in filter(None, map(outline.sourced, outline.statements(file.code))):
             if written in parts:
                 continue
-            for folder in (posixpath.dirname(file.name), *tops):
+            for folder in (*map(str, PurePosixPath(file.name).parents), *tops):
                 name = posixpath.normpath(posixpath.join(folder, written))
                 if (data := read(name)) is not None:
                     pending.append(found := _source("", name, data))

@@ -53,7 +53,7 @@ class Audit:
             "source": self.source,
             "functions": self.lab.gmr.hashes,
             "solve_replaced": self.lab.gmr.solve_replaced,
-            "seeds": [SEED, SEED + 1],
+            "seeds": [SEED],
             "system": f"{platform.system()} {platform.machine()}",
             "versions": self.r_versions | python | {p: installed(p) for p in PACKAGES.split()},
         }

@@ -12,7 +12,8 @@ from pyaudit.outputs.page import Finding
 from pyaudit.outputs.text import listed
 from pyaudit.replication.findings import read_findings
 
-Links = list[tuple[str, str]]
+Answer = tuple[str, list[tuple[str, str]], list[tuple[str, str]]]
+"""The fields of a `Finding` after its question."""
 
 
 def label(verdict: Verdict) -> str:
@@ -35,50 +36,50 @@ def tally(audit: Audit) -> str:
     return f"Of the comment's {counts.total()} claims, {listed(parts)}."
 
 
-def _whether(audit: Audit) -> tuple[str, Links]:
+def _whether(audit: Audit) -> Answer:
     pairs, real = introduction.frequencies(audit.lab)
     sides = []
-    for found, roots in (
-        (pairs, "random models with complex roots"),
-        (real, "with real roots only"),
-    ):
-        counts = {"is wrong": found.wrong, "ends in an error": found.error, "is right": found.right}
-        told = listed(f"{what} for {among(n, found.models)}" for what, n in counts.items() if n)
-        sides.append(f"{told} {roots}")
+    for found in (pairs, real):
+        counts = {"wrong": found.wrong, "of no use": found.error, "right": found.right}
+        sides.append(listed(f"{k} for {among(n, found.models)}" for k, n in counts.items() if n))
     if pairs.right + real.right == pairs.models + real.models:
         answer = "Not in this copy."
     elif not pairs.wrong + real.wrong:
-        answer = "It gives no wrong form, but it does not always give one."
+        answer = "It does not always give a usable answer."
     else:
         answer = "Yes, when a root is complex." if real.right == real.models else "Yes."
-    code, (repeated, _, _) = Subject(audit.lab.gmr.source).label, families.real_roots(audit.lab)
-    special = " It can also fail when a real root is repeated." * (repeated.right < repeated.count)
+    repeated, _, diagonal = families.real_roots(audit.lab)
+    cases = {"a repeated root": repeated, "a diagonal model": diagonal}
+    special = " or ".join(name for name, found in cases.items() if found.right < found.count)
     return (
-        f"{answer} Mirroring moves roots of the MA polynomial across the unit circle, and must"
-        " leave"
-        f" the model's spectral density as it is. {code[0].upper()}{code[1:]} {sides[0]}, and"
-        f" {sides[1]}.{special}",
+        f"{answer} The code mirrors the roots of a model's moving-average polynomial at the unit"
+        " circle, which must leave the spectral density as it is. What"
+        f" {Subject(audit.lab.gmr.source).label} returns is {sides[0]} random models with complex"
+        f" roots, and {sides[1]} with real roots only."
+        + (f" It can also fail on {special}." * bool(special)),
         [("the counts", "complex-roots")],
+        [],
     )
 
 
-def _how_much(audit: Audit) -> tuple[str, Links]:
+def _how_much(audit: Audit) -> Answer:
     pairs = introduction.frequencies(audit.lab)[0]
     gaps = [point.relative_difference for point in printed.ten_distances(audit.lab)]
     same = all(gap is not None and gap < ROUNDING for gap in gaps)
-    reproduced = f"The comment's ten printed distances {'' if same else 'do not '}reproduce."
-    links = [("the ten distances", "not-equivalent"), ("a picture", "what-goes-wrong")]
-    if not pairs.median_distance:
-        return f"No model with complex roots changes its spectral density. {reproduced}", links
-    return (
-        f"In the median wrong model the spectral density is off by {pairs.median_distance:.0%} at"
-        f" its worst frequency. For {among(pairs.wrong_regime, pairs.models)} the regime, which is"
-        f" the number of roots inside the circle, is wrong too. {reproduced}",
-        links,
-    )
+    text = "No wrong spectral density was measured."
+    if size := pairs.median_distance:
+        text = (
+            "In the median wrong model, the worst mirroring changes the spectral density by"
+            f" {f'{size:.0%}' if size < 1e3 else 'more than a thousandfold'} at some frequency. For"
+            f" {among(pairs.wrong_regime, pairs.models)} a mirroring also lands in the wrong"
+            " regime,"
+            " that is, with the wrong number of roots inside the circle."
+        )
+    text += f" The ten errors that the comment prints {say(same, 'reproduce', 'do not reproduce')}."
+    return text, [("those numbers", "not-equivalent"), ("a picture", "what-goes-wrong")], []
 
 
-def _estimate(audit: Audit) -> tuple[str, Links]:
+def _estimate(audit: Audit) -> Answer:
     stored = read_findings(audit.lab.studies)
     text, links = stored.answer(), [("the studies", stored.section().anchor)]
     if "saved-fits" in audit.lab.tables:
@@ -88,22 +89,20 @@ def _estimate(audit: Audit) -> tuple[str, Links]:
             f" code mirrors it {say(saved.wrong_flips, 'wrongly', 'correctly')}. {text}"
         )
         links.append(("the saved fits", "table-saved-fits"))
-    return text, links
+    return text, links, []
 
 
-def _comment(audit: Audit) -> tuple[str, Links]:
+def _comment(audit: Audit) -> Answer:
     links = [("all verdicts", "verdicts")]
     if audit.source.get("altered"):
-        return f"{tally(audit)} But this is not the code that the comment describes.", links
+        return f"{tally(audit)} But this is not the code that the comment describes.", links, []
     faults = [v for v in audit.verdicts if v.fault == "substance"]
     faults.sort(key=lambda verdict: verdict.verdict != "contradicted")
-    words = "; ".join(verdict.but or f"see {verdict.id}" for verdict in faults)
-    text = tally(audit) + f" The faults of substance: {words}." * bool(faults)
-    return text, links + [(v.id, v.id) for v in faults if v.verdict == "contradicted"]
+    return tally(audit), links, [(v.but or v.evidence, v.id) for v in faults]
 
 
 def findings(audit: Audit) -> list[Finding]:
-    questions: dict[str, Callable[[Audit], tuple[str, Links]]] = {
+    questions: dict[str, Callable[[Audit], Answer]] = {
         "Is GMR's code wrong, and when?": _whether,
         "By how much?": _how_much,
         "Is the published estimate touched?": _estimate,
@@ -114,7 +113,7 @@ def findings(audit: Audit) -> list[Finding]:
         try:
             found.append(Finding(question, *answer(audit)))
         except (MissingInputError, *BROKEN) as error:
-            found.append(Finding(question, f"Not measured. {why_not_run(error)}", []))
+            found.append(Finding(question, f"Not measured. {why_not_run(error)}", [], []))
     return found
 
 
@@ -134,7 +133,7 @@ def which_copy(audit: Audit) -> str:
     if len(shifts) < len(script.citations(lab)):
         return f"{same}. It is not that file: it lacks a place that the comment cites."
     if max(shifts):
-        return f"{same}. It is not that file: the cited lines are up to {max(shifts)} off."
+        return f"{same}. It is not that file: its lines are up to {max(shifts)} from those cited."
     return f"{same}, and the cited lines match. We have no hash of that file to compare."
 
 
@@ -148,7 +147,7 @@ def which_solve(audit: Audit) -> str:
     rotations = families.own_r(audit.lab)[0]
     return (
         f"{text} In this R, {audit.r_versions['R']}, a user of the code meets an error for"
-        f" {among(rotations.own, rotations.count)} rotation matrices"
+        f" {among(rotations.own, rotations.count)} matrices M(a,b,0)"
         + (
             f", against {rotations.theirs} then."
             if rotations.own != rotations.theirs

@@ -53,8 +53,13 @@ class Baseline:
         tables = {}
         for path in sorted((folder / "tables").glob("*.csv")):
             with reading(path):
-                header, *rows = filter(None, csv.reader(decode(path.read_bytes())[0].splitlines()))
-                if len(set(header)) < len(header) or {len(row) for row in rows} - {len(header)}:
+                lines = decode(path.read_bytes())[0].splitlines()
+                header, *rows = [*filter(None, csv.reader(lines))] or [[]]
+                if (
+                    not header
+                    or len(set(header)) < len(header)
+                    or {len(row) for row in rows} - {len(header)}
+                ):
                     raise InputError("its rows do not have one cell for each of its columns")
                 tables[path.stem] = [dict(zip(header, row, strict=True)) for row in rows]
         return cls(claims, tables, tuple(document.get("tables_not_run", ())))

@@ -23,13 +23,15 @@ TERMS = (
     " flip, or form, is the polynomial with some roots mirrored, and the vector w says which: 1"
     " keeps a root and 0 mirrors it. GMR's estimators restart from every flip, after dropping its"
     " imaginary part with R's Re(). The spectral distance is the largest relative change in the"
-    " spectral density, and is 0 for a right form. M(a,b,c) is the comment's example, Θ ="
+    " spectral density, and is 0 for a right form. M(a,b,c) is the example in the comment's code,"
+    " Θ ="
     " [a −b; b+c a] with C = I. The reference is our own, correct mirroring."
 )
 LEGEND = (
     "Each line is a claim of the comment, in our words. A misprint is a slip of the pen in a claim"
     " that otherwise holds, and a qualified claim holds only in part. In the tables, a tilde marks"
-    " a value that changes with the last digit of the input."
+    " a value that changes with the last digit of the input. GMR's filter recovers the shocks for"
+    " the likelihood, and a guard is a test that replaces a value which looks unsafe."
 )
 NOT_ASSESSED = (
     "Not assessed: the comment's statements on what GMR knew or intended, which no computation"

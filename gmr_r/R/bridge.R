@@ -40,7 +40,7 @@ record <- function(expression) {
 
 is_call_to <- function(x, names) is.call(x) && is.name(x[[1]]) && as.character(x[[1]]) %in% names
 
-is_assignment <- function(x) is_call_to(x, c("<-", "=")) && (is.name(x[[2]]) || is.character(x[[2]]))
+is_assignment <- function(x) is_call_to(x, c("<-", "=", "<<-")) && (is.name(x[[2]]) || is.character(x[[2]]))
 
 # A function, or a second name for one of the script's.
 is_definition <- function(x, script) {
@@ -98,11 +98,15 @@ load_script <- function(main, branch, sourced, siblings, settings, their_solve) 
   surroundings <- new.env(parent = globalenv())
   if (their_solve && solve_is_strict()) surroundings$solve <- solve_of_their_day
   script <- new.env(parent = surroundings)
+  run <- function(x) {
+    if (is_call_to(x, "<<-")) x[[1]] <- quote(`<-`) # at the top level the two are the same
+    eval(x, script)
+  }
   for (file in siblings) for (x in statements(parse_file(file), "", list())) {
-    if (is_definition(x, script) && as.character(x[[2]]) %in% file$gives) eval(x, script)
+    if (is_definition(x, script) && as.character(x[[2]]) %in% file$gives) run(x)
   }
   for (x in statements(parse_file(main), branch, sourced)) {
-    if (is_definition(x, script) || settings && is_setting(x)) eval(x, script)
+    if (is_definition(x, script) || settings && is_setting(x)) run(x)
   }
   scripts[[length(scripts) + 1]] <<- script
   functions <- Filter(is.function, as.list(script, all.names = TRUE, sorted = TRUE))

@@ -53,7 +53,8 @@ def empirical_complex_roots(lab: Lab) -> Judgement:
         f" {among(len(met), len(settings))} that we tried meet complex roots at some AR order. At"
         f" the published order, p = {own.p}, GMM does in {among(own.gmm, own.runs)} runs.",
         wholly=met == settings,
-        but="complex roots in the application depend on unknown settings" * bool(met),
+        but="It says that the application has complex roots; that depends on GMR's settings."
+        * bool(met),
     )
 
 

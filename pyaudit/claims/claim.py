@@ -1,5 +1,6 @@
 """What a claim is, how one is judged, and the words in which evidence is given."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -18,7 +19,7 @@ class Judgement:
     as_printed: bool = True
     """Whether it holds without mending a slip of the pen."""
     but: str = ""
-    """For the report's first screen: what is so instead, in a few words."""
+    """For the report's first screen: what it says and what is so, in a sentence."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Verdict:
     line: int = 0
     """In the comment's LaTeX source."""
     but: str = ""
-    """A fault of substance, in a few words."""
+    """A fault of substance, in a sentence."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def among(count: int, total: int) -> str:
 
 def about(noise: float) -> str:
     """A number that changes with the BLAS."""
+    if not math.isfinite(noise):
+        return "more than a double holds"
     return f"about {noise:.0e}" if 0 < noise < 1e-3 else f"about {noise:g}"
 
 

@@ -245,7 +245,12 @@ def allpass_conditions(lab: Lab) -> list[Identity]:
         _size(linalg.block_diag(meant[0], np.zeros((n - 2, n - 2))) - np.eye(n)) for n in (3, 2)
     )
     return [
-        Identity("The product is constant", varies, "1/z for 1/z (z", constant),
+        Identity(
+            "The product is constant",
+            varies,
+            "its argument as 1/z, without the stray bracket and z",
+            constant,
+        ),
         Identity("It is the identity, also for n = 3", from_three, "I₂ for I_n", from_two),
     ]
 
@@ -267,3 +272,11 @@ def unitary_construction(lab: Lab) -> list[Identity]:
         Identity("Four angles give any unitary matrix", _size(built - target)),
         Identity("The given vector spans Vβ's first column", printed, "−sin β₃ for sin β₃", meant),
     ]
+
+
+@formula("example-matrix", "Section 4.1.3", 629)
+def example_matrix(lab: Lab) -> list[Identity]:
+    """The general example is Θ = [a b+c; −b a], which for (4, 3, 2) is printed as [4 −3; 5 4]."""
+    text = np.array([[4, 3 + 2], [-3, 4]])
+    printed, meant = (_size(theta - example(4, 3, 2)[0]) for theta in (text, text.T))
+    return [Identity("The text's matrix is the code's", printed, "its transpose", meant)]

@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from pyaudit.claims.claim import Judgement, about, among, claim, say
-from pyaudit.claims.lab import ROUNDING, SEED, Lab, is_noise, measurement
+from pyaudit.claims.lab import ROUNDING, SEED, Lab, MissingInputError, is_noise, measurement, need
 from pyaudit.diff.engine import Row
 from pyaudit.diff.measure import EQUIVALENT, comment_distances, density
 from pyaudit.sweep.families import example
@@ -61,8 +61,9 @@ def examples(lab: Lab) -> list[Mirrored]:
 def re_not_equivalent(lab: Lab) -> Judgement:
     """Dropping the imaginary parts leaves a model with other second moments."""
     errors = [form.moments for form in examples(lab)[:6] if form.moments is not None]
+    need(errors or None, "a form: the code gives none for the two general examples")
     if not (wrong := [error for error in errors if error > EQUIVALENT]):
-        return Judgement(False, "No form of the two general examples is changed by Re().")
+        return Judgement(False, "After Re(), every form of the two general examples is equivalent.")
     return Judgement(
         True,
         f"After Re(), {among(len(wrong), len(errors))} mirrored forms of the two general examples"
@@ -81,7 +82,7 @@ def re_changes_regime(lab: Lab) -> Judgement:
     return Judgement(
         form.inside != form.inside_real,
         f"The number of roots inside is {form.inside} before Re() and {form.inside_real} after."
-        + slip * (form.inside_real == 2),
+        + slip * (form.inside != form.inside_real == 2),
         as_printed=form.inside_real == 0,
     )
 
@@ -112,7 +113,7 @@ def c_sets_distance(lab: Lab) -> Judgement:
     """The size of c sets the distance from an all-pass transformation."""
     found = against_c(lab)
     if len(raw := [d.raw for d in found if d.raw is not None]) < len(found):
-        return Judgement(False, f"The code returns no form for M(4,3,{found[-1].c}).")
+        raise MissingInputError(f"a form: the code gives none for M(4,3,{found[-1].c})")
     steady = all(EQUIVALENT < a < b for a, b in pairwise(raw))
     return Judgement(
         steady,
@@ -191,7 +192,7 @@ def joint_still_complex(lab: Lab) -> Judgement:
     """Even with both roots of a pair mirrored, GMR's Θ and C are in general complex."""
     found, own = joint(lab)
     if not found.forms or not own.forms:
-        return Judgement(False, "The code returns no form with both roots of a pair mirrored.")
+        raise MissingInputError("a form: the code gives none with both roots of a pair mirrored")
     return Judgement(
         found.c + found.theta > 0,
         f"C is complex for {among(found.c, found.forms)} random models with complex roots, and Θ"

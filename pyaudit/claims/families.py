@@ -65,21 +65,22 @@ def rotations(lab: Lab) -> list[Outcomes]:
 
 
 def _told(found: Outcomes) -> str:
-    text = f"The code is right for {among(found.right, found.count)} matrices"
-    if found.right == found.count:
-        return f"{text}."
+    text = f"The code is right for {among(found.right, found.count)} matrices."
+    if not found.error + found.huge:
+        return text
     return (
-        f"{text}: {found.tell(found.error)} end in an error and {found.tell(found.huge)} in huge"
-        f" entries.{' Rounding decides which, as the comment explains.' * found.noise}"
+        f"{text} Of them, {found.tell(found.error)} end in an error and {found.tell(found.huge)} in"
+        f" huge entries.{' Rounding decides which.' * found.noise}"
     )
 
 
 @claim("purely-complex", "Section 4.1.1", 590)
 def purely_complex(lab: Lab) -> Judgement:
-    """On a purely complex matrix M(0,b,0) the code does not work, and can end in an error."""
+    """On a purely complex matrix M(0,b,0) the code does not work: it ends in an error."""
     found = rotations(lab)[0]
-    failed = found.error + found.huge
-    return Judgement(failed > 0, _told(found), wholly=found.error > 0 and failed == found.count)
+    but = "It says that purely complex matrices end in an error; some give huge entries instead."
+    failed = found.error + found.huge > 0
+    return Judgement(failed, _told(found), found.error == found.count, but=but * (found.huge > 0))
 
 
 @claim("skew-symmetric", "Section 4.1.2", 604)
@@ -103,13 +104,14 @@ def general(lab: Lab) -> list[Outcomes]:
 def general_no_error(lab: Lab) -> Judgement:
     """Whenever Θ is not skew-symmetric there is no error, and the result is still wrong."""
     plain, scaled = general(lab)
+    but = "It says that only skew-symmetric matrices give an error; with another C, others do."
     return Judgement(
         plain.wrong == plain.count,
         f"With C = I, as in the comment's examples, {among(plain.wrong, plain.count)} matrices give"
         f" a wrong result without an error. With C = diag(1,2), {scaled.tell(scaled.error)} of"
         f" {scaled.count} matrices M(a,b,3b) end in an error.",
         wholly=scaled.error == 0,
-        but="more matrices end in an error than it says" * (scaled.error > 0),
+        but=but * (scaled.error > 0),
     )
 
 

@@ -94,26 +94,37 @@ def guards(lab: Lab) -> list[Guard]:
     probe("rotation, switch off", np.array([[0.0, -2], [2, 0]]), 0)
     probe("one small eigenvalue", np.diag([1, 1e-11]), 0)
     probe("two small eigenvalues", np.diag([1e-11, 1e-11]), 0)
+    probe("singular values 4e14 apart", np.array([[1, 2e7], [0, 1]]), 1)
     return found
 
 
 @claim("identity-for-c", "Section 5.2", 706)
 def identity_for_c(lab: Lab) -> Judgement:
-    """The identity replaces C if its eigenvalues are far apart, or its imaginary part is large."""
+    """The identity replaces C if its eigenvalues are far apart, or if the eigenvalues of its
+    imaginary part are large."""
     _, apart, rotation, off, *_ = guards(lab)
-    real = (
-        " It also makes it for the real C = [0 −2; 2 0]: the second test looks at the imaginary"
-        " part of C's eigenvalues, and not of C."
+    slip = (
+        " It does so for the real C = [0 −2; 2 0] too: read the imaginary part of its eigenvalues."
     )
     switch = f" The global {SWITCH}, which a driver script sets, can turn the tests off."
     return Judgement(
         apart.in_filter,
         f"{FILTER} has the substitution on {lines(find(lab, FILTER, script.IDENTITY))}, and"
         f" {say(apart.in_filter, 'makes', 'does not make')} it for eigenvalues far apart."
-        + real * rotation.in_filter
-        + switch * (rotation.in_filter and not off.in_filter),
-        wholly=not rotation.in_filter,
-        but="a guard against bad matrices fires on real ones" * rotation.in_filter,
+        + (slip + switch * (not off.in_filter))
+        * rotation.in_filter,
+        as_printed=not rotation.in_filter,
+    )
+
+
+@claim("eigenvalue-ratio", "Section 5.2, footnote", 707)
+def eigenvalue_ratio(lab: Lab) -> Judgement:
+    """That test takes the ratio of C's eigenvalues, and not of its singular values."""
+    values, singular = guards(lab)[1].in_filter, guards(lab)[6].in_filter
+    return Judgement(
+        values and not singular,
+        f"C is {say(values, 'replaced', 'kept')} when its eigenvalues are far apart, and"
+        f" {say(singular, 'replaced', 'kept')} when only its singular values are.",
     )
 
 
@@ -143,17 +154,20 @@ def uses(lab: Lab) -> list[Use]:
 
 @claim("identity-at-the-core", "Section 5.2", 702)
 def identity_at_the_core(lab: Lab) -> Judgement:
-    """The identity in the filter estim.struct.shocks is at the core of the likelihood."""
+    """The identity is a serious fault of estim.struct.shocks, the filter that is at the core of
+    the likelihood."""
     shocks, rotation = uses(lab)[0], guards(lab)[2]
+    but = "It calls a substitution in GMR's filter serious; only its twin in the density matters."
     direct = rotation.in_filter and shocks.matters
     return Judgement(
         direct or rotation.in_density,
         f"The filter's C enters only the shocks that it returns, and the likelihood"
-        f" {say(shocks.matters, 'uses', 'does not use')} those. The function g makes"
+        f" {say(shocks.matters, 'uses', 'does not use')} those. The density g, as the comment also"
+        " says, makes"
         f" {say(rotation.in_density, 'the same', 'no such')} substitution: for C = [{rotation.c}]"
         f" its log density is off by {rotation.error or 0:.4g}.",
         wholly=direct,
-        but="it names the wrong function for a guard's effect" * rotation.in_density,
+        but=but * rotation.in_density,
     )
 
 
@@ -172,14 +186,12 @@ def identity_condition(lab: Lab) -> Judgement:
 
 @claim("density-sentinel", "Section 5.2", 739)
 def density_sentinel(lab: Lab) -> Judgement:
-    """The log density is −100000 for a nearly singular C, whose eigenvalues have a small sum."""
-    one, both = (guard.sentinel for guard in guards(lab)[4:])
+    """The log density is −100000 whenever the moduli of C's eigenvalues have a small sum."""
+    one, both = (guard.sentinel for guard in guards(lab)[4:6])
     return Judgement(
         both,
-        f"The function g returns {say(both, 'that', 'another')} value for diag(1e-11, 1e-11), and"
-        f" {say(one, 'that', 'another')} value for diag(1, 1e-11)."
-        + (" So one small eigenvalue suffices, and not only a small sum." * one),
-        as_printed=not one,
+        f"It {say(both, 'is', 'is not')} for C = diag(1e-11, 1e-11)."
+        + (" One small eigenvalue is enough, as in diag(1, 1e-11)." * one),
     )
 
 
@@ -243,7 +255,7 @@ def complex_in_likelihood(lab: Lab) -> Judgement:
         f" {say(reached, 'a', 'no')} complex value enters or leaves the likelihood, the filter"
         " or the density. Handed complex parameters directly, the likelihood"
         f" {say(takes_complex(lab), 'returns a value', 'stops with an error')}.",
-        but="no complex number reaches the likelihood",
+        but="It says that the likelihood goes on with complex matrices; none reaches it.",
     )
 
 
@@ -252,4 +264,6 @@ def every_evaluation(lab: Lab) -> Judgement:
     """Every likelihood evaluation runs the Schur filter and the density g."""
     _, evaluations, *inner = traffic(lab)[:4]
     each = all(t.calls == evaluations.calls > 0 for t in inner[:2])
-    return Judgement(each, f"In a traced run, {say(each, 'both', 'not both')} ran once for each.")
+    return Judgement(
+        each, f"In a traced run, {say(each, 'both', 'not both')} ran in every evaluation."
+    )

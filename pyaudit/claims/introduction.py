@@ -7,14 +7,13 @@ import numpy as np
 
 from pyaudit.claims.claim import Judgement, about, among, claim
 from pyaudit.claims.constructions import CIRCLE, from_unitary
-from pyaudit.claims.lab import ROUNDING, SEED, Lab, measurement, remembered
+from pyaudit.claims.lab import ROUNDING, SEED, Lab, measurement, need, remembered
 from pyaudit.sweep.examine import examine
 from pyaudit.sweep.families import Family
 from pyaudit.sweep.summary import Summary
 from reference import MatrixPolynomial, count_representations, representations
 
-ALL_MIRRORED = Family("random", 60, SEED, sizes=(2, 3, 4, 6), all_mirrored=True)
-EVERY_W = Family("random", 30, SEED + 1, sizes=(2, 3))
+MODELS = Family("random", 100, SEED, sizes=(2, 3, 4))
 
 
 @dataclass(frozen=True)
@@ -30,15 +29,13 @@ class Frequency:
 
 @remembered
 def sweep(lab: Lab) -> Summary:
-    families = ALL_MIRRORED, EVERY_W
-    return Summary(examine(lab.implementation, f, i) for f in families for i in range(f.size))
+    return Summary(examine(lab.implementation, MODELS, i) for i in range(MODELS.size))
 
 
 @measurement("sweep-totals")
 def frequencies(lab: Lab) -> list[Frequency]:
-    """Real roots against complex roots. Gaussian random Θ and C: n = 2, 3, 4 and 6 with all roots
-    mirrored, and n = 2 and 3 with every w. The median is of the wrong models' largest spectral
-    distance after Re()."""
+    """Real roots against complex roots. Gaussian Θ and C with n = 2, 3 and 4, each judged by its
+    worst form after Re(). An error is any result that is not a finite form."""
     found = sweep(lab)
 
     def of(roots: str) -> Frequency:
@@ -55,7 +52,10 @@ def frequencies(lab: Lab) -> list[Frequency]:
 def complex_roots(lab: Lab) -> Judgement:
     """With complex roots, GMR's mirrored forms are not equivalent to the model."""
     pairs, real = frequencies(lab)
-    errors = f" and ends in an error for {pairs.error}" if pairs.error else ""
+    need(
+        pairs.right + pairs.wrong or None, "a form to judge: the code gives none for complex roots"
+    )
+    errors = f" and gives no usable answer for {pairs.error}" if pairs.error else ""
     return Judgement(
         pairs.wrong > 0,
         f"The code is wrong for {among(pairs.wrong, pairs.models)} random models with complex"

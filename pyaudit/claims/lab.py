@@ -1,7 +1,7 @@
 """The audit's inputs, and a memory of what has been measured with them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -54,7 +54,10 @@ class Lab:
         return RFunction.of_gmr(self.gmr)
 
     def diff(self, theta: Array, c: Array, w: tuple[int, ...] | None = None) -> Diff:
-        return diff(self.implementation, theta, c, [w] if w else None, with_reference=False)
+        """For one ``w`` or all. A changed copy is asked for all, as the estimators would."""
+        asked = [w] if w and not self.gmr.source.altered else None
+        result = diff(self.implementation, theta, c, asked, with_reference=False)
+        return replace(result, rows=[row for row in result.rows if w in (None, row.w)])
 
     def used(self, name: str) -> str:
         """A function that is no longer called says nothing about this copy."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyaudit.claims.claim import Judgement, about, among, claim, say
 from pyaudit.claims.examples import TEN_POINTS, examples, mirrored
-from pyaudit.claims.lab import ROUNDING, Lab, general_example, measurement
+from pyaudit.claims.lab import ROUNDING, Lab, MissingInputError, general_example, measurement
 from pyaudit.diff.measure import EQUIVALENT, comment_distances
 from pyaudit.sweep.families import example
 from reference.arrays import Array
@@ -87,7 +87,7 @@ def not_equivalent(lab: Lab) -> Judgement:
     distances."""
     points, form = ten_distances(lab), examples(lab)[0]
     if form.raw is None:
-        return Judgement(False, "The code returns no form with both roots mirrored.")
+        raise MissingInputError("a form: the code gives none with both roots of M(4,3,2) mirrored")
     gap = max(point.relative_difference or 0 for point in points)
     precise = max(abs(point.in_50_digits / point.printed - 1) for point in points)
     return Judgement(

@@ -7,7 +7,7 @@ import numpy as np
 
 from gmr_r import GMR
 from pyaudit.claims.claim import Judgement, among, claim, say
-from pyaudit.claims.lab import SEED, Lab, measurement
+from pyaudit.claims.lab import SEED, Lab, measurement, need
 from pyaudit.diff.engine import REAL, diff
 from pyaudit.diff.implementations import RFunction
 from pyaudit.diff.measure import EQUIVALENT
@@ -79,8 +79,8 @@ def slips_not_enough(lab: Lab) -> Judgement:
     return Judgement(
         fixed.complex > 0 and fixed.wrong > 0,
         f"With both fixes, {among(fixed.complex, fixed.forms)} forms are still complex, and"
-        f" {among(fixed.wrong, fixed.forms)} are wrong after Re(). A final rotation makes"
-        f" {among(rotated.forms - rotated.wrong, rotated.forms)} right.",
+        f" {among(fixed.wrong, fixed.forms)} are wrong after Re(). After a final rotation,"
+        f" {among(rotated.forms - rotated.wrong, rotated.forms)} are equivalent.",
         wholly=rotated.wrong == 0,
     )
 
@@ -124,6 +124,10 @@ def singular(lab: Lab) -> list[Singular]:
 def singular_c(lab: Lab) -> Judgement:
     """A singular C arises only from the incorrect mirroring."""
     pairs, remote = singular(lab)
+    need(
+        lab.diff(*example(0, 1, 1), (0, 0)).rows[0].form, "a form: the code gives none for M(0,1,1)"
+    )
+    but = "It blames every singular C on the flaw; a remote root can give a nearly singular one."
     return Judgement(
         pairs.code > pairs.repair,
         f"The code and Re() give a singular C for {among(pairs.code, pairs.count)} matrices"
@@ -131,5 +135,5 @@ def singular_c(lab: Lab) -> Judgement:
         " contrived case of a root at 1e11, a correct mirroring"
         f" {say(remote.repair, 'also gives a', 'gives no')} C that the guard takes for singular.",
         wholly=pairs.repair + remote.repair == 0,
-        but="a correct mirroring can give a nearly singular C too" * (remote.repair > 0),
+        but=but * (remote.repair > 0),
     )

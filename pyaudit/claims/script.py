@@ -36,9 +36,11 @@ helper <- function(x) x"""
 
 
 def require_script(lab: Lab, *packages: str) -> None:
-    if missing := [name for name in [*DESCRIBED, FILTER] if name not in lab.gmr.hashes]:
-        partly = f" (this source lacks {listed(missing)})" * (len(missing) < len(DESCRIBED))
-        raise MissingInputError(f"GMR's whole script, set.of.procedures.R, as --gmr-source{partly}")
+    missing = [name for name in [*DESCRIBED, FILTER] if name not in lab.gmr.hashes]
+    if len(missing) > len(DESCRIBED):
+        raise MissingInputError("GMR's whole script, set.of.procedures.R, as --gmr-source")
+    if missing:
+        raise BrokenRunError(f"{lab.gmr.source.name} lacks {listed(missing)}")
     for package in packages:
         if not lab.gmr.session.attach(package):
             raise MissingInputError(f"R's package {package} (on Debian, r-cran-{package.lower()})")
@@ -130,9 +132,7 @@ def call_trees(lab: Lab) -> Judgement:
     """The estimators call their helpers as described."""
     found = [call.found for call in described_calls(lab)]
     if undefined := {name for names in DESCRIBED.values() for name in names} - {*lab.gmr.hashes}:
-        raise MissingInputError(
-            f"the whole of GMR's code (this source lacks {listed(sorted(undefined))})"
-        )
+        raise BrokenRunError(f"{lab.gmr.source.name} lacks {listed(sorted(undefined))}")
     return Judgement(
         any(found),
         f"The script makes {among(sum(found), len(found))} calls that the text describes. The"

@@ -231,7 +231,8 @@ def initial(lab: Lab) -> list[Initial]:
 def abs_of_diagonal(lab: Lab) -> Judgement:
     """abs() is applied to a diagonal and not to whole columns, and no optimiser can mend that."""
     found, (result,) = script.find(lab, INITIAL, script.ABS), initial(lab)
-    misread = " It fits its numbers as a covariance, and then reads them as a Cholesky factor."
+    misread = " The cause is another: it fits a covariance, and reads it as a Cholesky factor."
+    but = "It says that nothing can mend a sign error; the value is only an optimiser's start."
     return Judgement(
         bool(found),
         f"{INITIAL} does this on {script.lines(found)}. GMM's optimisers"
@@ -240,5 +241,5 @@ def abs_of_diagonal(lab: Lab) -> Judgement:
         + misread
         * result.squared,
         wholly=not result.starts,
-        but="a faulty starting value is optimised further" * result.starts,
+        but=but * result.starts,
     )

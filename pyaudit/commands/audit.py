@@ -47,6 +47,8 @@ def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
         print_table(Table("verdicts", "Verdicts", rows))
         for found in answers:
             say(f"\n{found.question}\n{fill(found.answer, 100)}")
+            for point, _ in found.points:
+                say(fill(point, 100, initial_indent="- ", subsequent_indent="  "))
         say()
         reasons = [verdict.evidence for verdict in audit.verdicts if verdict.verdict == "not-run"]
         for reason in dict.fromkeys(reasons):

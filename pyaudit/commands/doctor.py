@@ -19,18 +19,24 @@ PRINTED = 29924.8979591836
 NEARLY_SINGULAR = Source("original", "solve", "", "f <- function() solve(diag(c(1i, 1e-20)))")
 
 
-def _wrong_answers(gmr: GMR) -> Iterator[str]:
-    """Run examples whose results are known."""
+def _wrong_answers(gmr: GMR, found: dict[str, str]) -> Iterator[str]:
+    """Run examples whose results are known, and note what they show of this copy."""
     implementation = RFunction.of_gmr(gmr)
     if faults := diff(implementation, *PLAIN).faults:
         yield f"The code is wrong on a plain model with real roots: {faults[0].fault(False)}"
-    row = diff(implementation, *example(4, 3, 2)).rows[0]
+    result = diff(implementation, *example(4, 3, 2))
+    row = result.rows[0]
     if not (row.right and row.right.equivalent and row.right.roots_placed):
         yield "The reference is wrong on the comment's example M(4,3,2)."
     distance = row.raw.comment_distance if row.raw else np.nan
-    repaired = gmr.source.altered and not row.fault(False)
-    if not repaired and not abs(distance / PRINTED - 1) < 1e-10:
-        yield f"On M(4,3,2) the code gives the distance {distance}, and not {PRINTED}."
+    if gmr.source.altered and not result.faults:
+        found["example"] = "mirrored correctly: this copy is repaired"
+    elif not abs(distance / PRINTED - 1) < 1e-10:
+        yield f"On M(4,3,2) the code is not right, and its distance is {distance}, not {PRINTED}."
+    elif [row.status for row in result.faults] != ["not-equivalent"] * 3:
+        yield f"This copy is neither as published nor repaired. {result.sentence('it')}"
+    else:
+        found["example"] = "wrong by the distance that the comment prints, as is due"
     if error := Script(gmr.session, NEARLY_SINGULAR).call("f").error:
         yield f"GMR's code does not get the solve() of its day: {error}"
 
@@ -62,7 +68,7 @@ def run(gmr_source: Path | None, as_json: bool) -> int:
                     if gmr.solve_replaced
                     else "as in GMR's day"
                 )
-                problems += _wrong_answers(gmr)
+                problems += _wrong_answers(gmr, found)
     except BridgeError as error:
         problems.append(str(error))
     if as_json:
@@ -73,7 +79,5 @@ def run(gmr_source: Path | None, as_json: bool) -> int:
             say(f"{name:8}{value}")
         if "not installed" in (found.get("Matrix"), found.get("optimx")):
             say("R's Matrix and optimx are needed only to run GMR's whole script.")
-        say("\n".join(["", *problems]) if problems else "\nThe known examples come out right.")
-        if not problems:
-            say("All is in order.")
+        say("\n".join(["", *problems]) if problems else "\nAll is in order.")
     return int(bool(problems))

@@ -20,6 +20,8 @@ class Finding(NamedTuple):
     answer: str
     links: list[tuple[str, str]]
     """Each a text, and the id of an entry or the anchor of a section."""
+    points: list[tuple[str, str]]
+    """The same, as a list of sentences."""
 
 
 class Entry(NamedTuple):

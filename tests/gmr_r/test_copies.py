@@ -97,10 +97,47 @@ def test_a_half_repaired_copy_is_wrong(pyaudit, gmr_named_replica, tmp_path):
     assert [row["status"] for row in halves] == ["not-equivalent"] * 3 + ["equivalent"]
 
 
-def test_a_function_that_is_made_by_running_code_is_refused(session, gmr_named_replica, tmp_path):
-    (tmp_path / "a.R").write_text(gmr_named_replica + "compute.all.forms <- local(function() 1)")
+@pytest.mark.parametrize(
+    "binding", ["{0} <- local({1})", "if (TRUE) {{\n{0} <- {1}\n}}", "assign('{0}', {1})"]
+)
+def test_a_function_that_is_made_by_running_code_is_refused(
+    session, gmr_named_replica, tmp_path, binding
+):
+    (tmp_path / "a.R").write_text(
+        gmr_named_replica + binding.format("compute.all.forms", "function() 1")
+    )
     with pytest.raises(SourceError, match="by running code"):
         GMR(session, load_source(tmp_path / "a.R"))
+
+
+@pytest.mark.parametrize(
+    ("binding", "counts"),
+    [("{0} <<- {1}", True), ("{{\n{0} <- {1} }}", True), ("if (FALSE) {0} <- {1}", False)],
+)
+def test_the_outline_and_r_agree_on_the_last_definition(
+    session, gmr_named_replica, binding, counts
+):
+    source = Source(
+        "original",
+        "a.R",
+        "",
+        gmr_named_replica + binding.format("compute.all.forms", "function() 7"),
+    )
+    assert (source.definitions["compute.all.forms"].value == ("function", "(", ")", "7")) is counts
+    assert bool(GMR(session, source).call("compute.all.forms").value == 7) is counts
+
+
+def test_a_driver_in_a_tar_sources_from_the_projects_folder(gmr_named_replica, tmp_path):
+    driver = 'source("R/gmr.R"); source("R/repair.R")'
+    files = {
+        "top/R/gmr.R": gmr_named_replica,
+        "top/R/repair.R": REPAIR,
+        "top/scripts/run.R": driver,
+    }
+    source = load_source(
+        shutil.make_archive(tmp_path / "code", "gztar", write(tmp_path / "code", files))
+    )
+    assert (source.definitions["compute.all.forms"].file, source.notes) == ("top/R/repair.R", ())
 
 
 @pytest.mark.parametrize(

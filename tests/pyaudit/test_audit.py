@@ -75,7 +75,7 @@ def test_tracing_sees_complex_values(session):
 def test_the_script_with_the_repair_is_reported_as_right(
     pyaudit, gmr_named_replica, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(introduction, "ALL_MIRRORED", replace(introduction.ALL_MIRRORED, count=3))
+    monkeypatch.setattr(introduction, "MODELS", replace(introduction.MODELS, count=3))
     for name in ("PURE", "ROTATIONS", "GENERAL"):
         monkeypatch.setattr(families, name, getattr(families, name)[:3])
     (tmp_path / "both.R").write_text(gmr_named_replica + (R_FOLDER / "repair.R").read_text())
@@ -83,7 +83,7 @@ def test_the_script_with_the_repair_is_reported_as_right(
     report = (tmp_path / "o/report.md").read_text()
     assert "Not in this copy." in report
     assert "So this is not the journal's file." in report
-    assert "is wrong for all" not in report
+    assert "wrong for all" not in report
 
 
 def test_code_that_cannot_run_gets_a_report_without_verdicts_on_it(pyaudit, tmp_path):
@@ -109,8 +109,8 @@ def test_the_first_screen_answers(plain):
     report = plain[1]["report.md"].content
     first = report[: report.index("\n## ")]
     assert len(re.findall(r"^\*\*[^*]+\?\*\* .*\d.*\]\(#", first, re.MULTILINE)) == 4
-    assert len(first.split()) < 400
-    assert "wrong for all 196" in first
+    assert len(first.split()) < 480
+    assert "wrong for all" in first
     faults = [claim["fault"] for claim in json.loads(plain[1]["claims.json"].content)["claims"]]
     assert f"{faults.count('misprint')} hold but for a misprint" in first
 

@@ -41,7 +41,7 @@ def labels(verdicts):
 def test_a_toy_with_the_described_structure_gets_the_scripts_verdicts(judge):
     baseline = Baseline.load(default_baseline()).claims
     found = judge(TOY, *ON_THE_SCRIPT)
-    assert len(found) == 18
+    assert len(found) == 19
     for name, verdict in found.items():
         assert (verdict.verdict, verdict.fault) == (
             baseline[name]["verdict"],
@@ -60,7 +60,8 @@ def test_a_toy_with_the_described_structure_gets_the_scripts_verdicts(judge):
         ("identity-for-c", " || all(Re(values) == 0)", "", "confirmed"),
         ("identity-at-the-core", "toy)$EPS.est", "toy)$ETA.est", "confirmed"),
         ("identity-condition", "if (!inverse_or", "if (inverse_or", "confirmed"),
-        ("density-sentinel", "min(Mod(values)) < 1e-10", "sum(Mod(values)) < 1e-10", "confirmed"),
+        ("density-sentinel", "min(Mod(values)) < 1e-10", "FALSE", "contradicted"),
+        ("eigenvalue-ratio", "(eigen(impact)$values)", "(svd(impact)$d)", "contradicted"),
         ("complex-in-likelihood", "list(EPS.est = Y,", "list(z = 1i, EPS.est = Y,", "confirmed"),
         ("every-evaluation", "estim.struct.shocks(Y, toy)$EPS.est", "Y", "contradicted"),
         ("order-of-stages", "  compute.asymptotic.distri.2SLS.GMM(impact)\n", "", "qualified"),
@@ -121,6 +122,19 @@ def test_code_that_returns_rubbish_gets_no_verdict(judge, body):
     assert labels(found) == dict.fromkeys(MIRRORING, "not-run") | {"cost": "confirmed"}
 
 
+def test_code_with_no_usable_answer_for_complex_roots_contradicts_nothing(judge):
+    code = """was <- compute.all.forms
+    spoil <- function(x) if (is.complex(x)) NaN * x else x
+    compute.all.forms <- function(Theta, C) lapply(was(Theta, C), spoil)"""
+    names = "re-not-equivalent", "not-equivalent", "c-sets-distance"
+    assert labels(judge(code, *names)) == dict.fromkeys(names, "not-run")
+
+
+def test_a_script_that_lacks_a_function_is_a_broken_run(judge):
+    (verdict,) = judge(TOY.replace("\ng <- ", "\nh <- "), "re-in-ml").values()
+    assert (verdict.failed, verdict.evidence) == (True, "The run broke: copy.R lacks g")
+
+
 def test_a_hang_costs_only_the_claims_that_meet_it(gmr_named_replica):
     code = (
         "build.othonormal.basis <- function(v) if (is.complex(v)) repeat {} else qr.Q(qr(v), TRUE)"
@@ -168,6 +182,8 @@ def test_doctor_runs_a_known_example(pyaudit, gmr_named_replica, tmp_path):
     assert pyaudit("doctor").status == 0
     (tmp_path / "right.R").write_text(gmr_named_replica + REPAIR)
     assert pyaudit("doctor", "--gmr-source", "right.R").status == 0
+    (tmp_path / "half.R").write_text(gmr_named_replica + REFUSES)
+    assert pyaudit("doctor", "--gmr-source", "half.R").status == 1
     (tmp_path / "off.R").write_text(gmr_named_replica.replace("-Conj(lambda)", "-lambda^2"))
     result = pyaudit("doctor", "--gmr-source", "off.R", "--json")
     assert result.status == 1
