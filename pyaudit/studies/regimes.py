@@ -35,7 +35,7 @@ def _of(name: str, model: StructuralModel, length: int) -> Case:
 def _gmr(rng: np.random.Generator) -> Array:
     """GMR's VMA(1). The mixture has skewness 2.0 and excess kurtosis 6.0."""
     laws = GaussianMixture([0.1], [2.12], [1.41]), StudentT([6])
-    ma = MatrixPolynomial.from_gmr([[-0.5, 0], [1, -2]], [[0, 1], [1, 0.5]])
+    ma = MatrixPolynomial.from_gmr([[-0.5, 0.0], [1.0, -2.0]], [[0.0, 1.0], [1.0, 0.5]])
     return VARMA([], ma).filter(np.hstack([law.sample(rng, SHORT + 1) for law in laws]))[1:]
 
 

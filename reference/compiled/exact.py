@@ -18,7 +18,8 @@ from reference.compiled.densities import log_density, mixture_penalty
 from reference.compiled.jit import inner, kernel, leaf
 
 STEADY = 1e-13
-"""The factor's rows converge. Once D changes by less than this, the last ones serve for all."""
+"""The factor's rows converge. Once D changes by less than this share of Γ's diagonal, which is
+near its rounding error, the last rows serve for all later periods."""
 
 
 @leaf
@@ -44,7 +45,7 @@ def _factor(band: Array, lower: Array, inverse: Array, work: Array) -> int:
             if not diagonal > 0:
                 return -1
             inverse[i] = 1 / diagonal
-            if t == 0 or abs(diagonal * inverse[i - n] - 1) > STEADY:
+            if t == 0 or abs(diagonal - 1 / inverse[i - n]) > STEADY * band[a, q * n + a]:
                 calm = 0
         if calm > q:
             return t

@@ -22,6 +22,8 @@ from reference.varma import VARMA
 PENALTY_SCALES = (40, 30)
 """Of the penalties on the mixtures and on roots near the circle. Each weight is its scale over √T:
 firm in short samples, and negligible in long ones."""
+LARGE = 64
+"""With more parameters than this, BFGS repays the cost of a first guess of the curvature."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +63,9 @@ class Penalised:
         innovations = y - history @ regress(history[order:], y[order:])
         self.scale = np.linalg.cholesky(innovations[order:].T @ innovations[order:] / len(y))
         self.y = np.array(np.linalg.solve(self.scale, y[p:].T).T, order="C")
-        self.past_innovations = lagged(np.linalg.solve(self.scale, innovations.T).T, 1, q)[p:]
-        """A long VAR's whitened residuals at lags 1 to q, from which starts are made."""
+        # Starts are made from a long VAR's whitened residuals, and from those at lags 1 to q.
+        innovations = np.linalg.solve(self.scale, innovations.T).T
+        self.innovations, self.past_innovations = innovations[p:], lagged(innovations, 1, q)[p:]
         self.offset = -self.length * float(np.log(np.diag(self.scale)).sum())
         ar = self.regressors.shape[1] * self.n
         self.ends = (ar, ar + self.n**2 * (q + 1))
@@ -86,10 +89,12 @@ class Penalised:
     def climb(self, start: Array, limit: Array, pins: Array | None = None) -> Peak:
         """BFGS for at most ``limit[0]`` evaluations, holding ``a'x = b`` for the ``pins``."""
         x, inverse = start.copy(), np.eye(self.size) / self.length
+        if self.size > LARGE:
+            inverse[: self.ends[1], : self.ends[1]] = np.linalg.inv(self._information(x))
         pins = np.empty((0, self.size + 1)) if pins is None else pins
         if len(pins):
-            a = pins[:, :-1]
-            inverse -= a.T @ np.linalg.solve(a @ a.T + self.length * np.eye(len(a)), a @ inverse)
+            a = pins[:, :-1] @ inverse
+            inverse -= a.T @ np.linalg.solve(a @ pins[:, :-1].T + np.eye(len(a)), a)
         value, slope, evaluations = climb(
             x, inverse, self.y, self.regressors, self.q, self.floor, self.weights, pins,
             GRADIENT_TOLERANCE * self.length, limit,
@@ -118,6 +123,28 @@ class Penalised:
             model.shocks.angles(self.floor),
         )
         return np.concatenate([part.ravel() for part in parts])
+
+    def weighted_moments(self, columns: Array, ma: Array) -> Array:
+        """``[a, i, b, j]`` is the inner product, after ``Θ(L)⁻¹``, of column i in equation a and
+        column j in equation b. It is summed over frequencies."""
+        waves = np.fft.rfft(columns, axis=0) * np.sqrt(2 / self.length)
+        waves[0] /= np.sqrt(2)  # every other frequency stands for its negative too
+        theta = np.fft.rfft(ma, self.length, axis=0)
+        # The ridge bounds the weight of a root on the circle.
+        weight = np.linalg.inv(theta @ theta.conj().mT + np.eye(self.n) / self.length)
+        sums = [
+            [((waves.conj().T * w) @ waves).real for w in row] for row in weight.transpose(1, 2, 0)
+        ]
+        return np.transpose(sums, (0, 2, 1, 3))
+
+    def _information(self, x: Array) -> Array:
+        """Gauss and Newton's curvature in the slopes and ``Θ``, with a ridge."""
+        n, (ar, ma) = self.n, self.ends
+        columns = np.hstack([self.regressors, lagged(self.evaluate(x)[2], 0, self.q)[self.q :]])
+        moments = self.weighted_moments(columns, self.parts(x)[1]).reshape(ma, ma)
+        place = np.hstack([np.arange(ar).reshape(-1, n).T, *np.arange(ar, ma).reshape(-1, n, n)])
+        order = np.argsort(place.ravel())
+        return moments[np.ix_(order, order)] + np.eye(ma) * np.sqrt(self.length)
 
     def _slopes(self, x: Array) -> Array:
         return np.linalg.solve(self.triangle, self.parts(x)[0]) @ self.scale.T
