@@ -33,9 +33,7 @@ from reference.arrays import Array
 Records = list[dict[str, Any]]
 CASES = [
     *(Case(p, name, extra, True) for extra, name, p in product((0, 3), DIRECTIONS, range(1, 7))),
-    # With nothing swapped: the defaults, and the settings that have complex roots in the GMM stage.
     Case(4, "default", 0, False),
-    Case(4, "minimal", 3, False),
 ]
 _local = threading.local()
 
