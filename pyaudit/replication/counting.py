@@ -55,7 +55,6 @@ def summarise_simulation(samples: Sequence[tuple[Design, list[Arms]]]) -> Simula
             result(name, 0, [sample for sample in samples if sample[0].name == name])
             for name in dict.fromkeys(design.name for design, _ in samples)
         ],
-        result("all", 0, samples),
         _work([arms for _, runs in samples for arms in runs]),
     )
 
@@ -112,8 +111,11 @@ def _work(runs: Sequence[Arms]) -> Work:
         for arms in runs
         for search in {(s.before, s.after): s for a in arms.values() for s in a.searches}.values()
     ]
+    inside = [np.abs(s.start_roots) < 1 for s in searches if s.form and s.form.wrong]
     return Work(
         len(searches),
+        len(inside),
+        sum(bool(roots.any() and not roots.all()) for roots in inside),
         dict(Counter(guard for search in searches for guard in search.guards)),
         dict(Counter(error.split(" = ")[0] for arms in runs if (error := arms["published"].error))),
         sum(search.checks for search in checked),

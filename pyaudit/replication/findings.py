@@ -9,6 +9,7 @@ from pyaudit.errors import InputError
 from pyaudit.outputs.page import Section
 from pyaudit.outputs.text import provenance
 from pyaudit.replication import figures
+from pyaudit.replication.designs import COMPLEX_DESIGN, GMR_DESIGN
 from pyaudit.replication.forms import NUDGE
 from pyaudit.replication.report import ARMS_EXPLAINED, SPIKE
 from pyaudit.replication.results import ARMS
@@ -28,6 +29,7 @@ from pyaudit.replication.tables import show_interval
 from pyaudit.studies.stored import Result
 
 NAMES = (BQ, SIMULATION)
+_PLACES = {GMR_DESIGN: "in GMR's design", COMPLEX_DESIGN: "where the true roots are complex"}
 LEFT_OPEN = (
     "GMR's driver scripts are not public. The iteration limits are the comment's; the vectors"
     " (u, v), the instruments, the starting cumulants, the mixtures from which ML starts and the"
@@ -57,7 +59,7 @@ class Findings:
         if self.empirical:
             sentences.append(_on_the_data(self.empirical))
         if self.simulated:
-            sentences.append(_in_simulation(self.simulated.total))
+            sentences.append(_in_simulation(self.simulated))
         return " ".join(sentences) or "No study of GMR's own estimators is stored."
 
     def section(self) -> Section:
@@ -124,17 +126,21 @@ def _on_the_data(summary: Empirical) -> str:
     )
 
 
-def _in_simulation(total: DesignResult) -> str:
-    effect, gain = total.effect, total.accuracy["ml"]["repaired"].regime_gain
-    opening = f"In {effect.runs:,} simulated samples GMR's estimators met"
-    if not effect.wrong:
-        return f"{opening} no wrong mirroring."
-    theirs, repaired = (total.accuracy["ml"][arm].true_regime / effect.runs for arm in ARMS[:2])
-    verdict = "a gain" if gain.low > 0 else "a loss" if gain.high < 0 else "no clear difference"
-    return (
-        f"{opening} a wrong mirroring in {effect.wrong:,}, and found the true regime in"
-        f" {theirs:.1%} as published and {repaired:.1%} repaired: {verdict} at the 95% level."
-    )
+def _in_simulation(summary: Simulated) -> str:
+    """Design by design: the repair's effects can have opposite signs, which a total would hide."""
+
+    def describe(result: DesignResult) -> str:
+        accuracy = result.accuracy["ml"]
+        before, after = (
+            f"{accuracy[arm].true_regime / result.effect.runs:.0%}" for arm in ARMS[:2]
+        )
+        gain, where = accuracy["repaired"].regime_gain, _PLACES.get(result.name, result.name)
+        if gain.low <= 0 <= gain.high:
+            return f"does not clearly change {where} ({before} to {after})"
+        return f"{'rises' if gain.low > 0 else 'falls'} from {before} to {after} {where}"
+
+    moves = ", and ".join(map(describe, summary.pooled))
+    return f"With the repair, the share of simulated samples with the true regime {moves}."
 
 
 def _by_design(summary: Simulated) -> str:
@@ -147,7 +153,15 @@ def _by_design(summary: Simulated) -> str:
             f" repair moved the share with the true regime by {gain} points."
         )
 
-    return " ".join([*map(describe, summary.pooled), "Brackets hold 95% intervals."])
+    work = summary.work
+    reach = (
+        " A conjugate pair can only be mirrored whole, so from it no correct form has one root on"
+        f" each side of the circle. Of the {work.from_wrong_forms:,} restarts from wrong forms,"
+        f" {work.from_both_sides:,} began there. That is the true regime in GMR's design, and a"
+        " false one where the true roots are a pair."
+    )
+    opening = " ".join(map(describe, summary.pooled))
+    return f"{opening} Brackets hold 95% intervals.{reach * bool(work.from_both_sides)}"
 
 
 def _at_published_order(summary: Empirical) -> str:

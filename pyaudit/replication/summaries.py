@@ -46,6 +46,9 @@ class Work:
     """Of the published arm's searches, but for the checks, which are those of all arms."""
 
     searches: int
+    from_wrong_forms: int
+    from_both_sides: int
+    """Those from wrong forms that began with roots on both sides of the circle."""
     guards: dict[str, int]
     """The number of searches in which each guard fired."""
     errors: dict[str, int]
@@ -160,5 +163,4 @@ class Simulated:
     designs: list[DesignResult]
     pooled: list[DesignResult]
     """Each design over all of its sample sizes, with ``length`` 0."""
-    total: DesignResult
     work: Work

@@ -57,7 +57,6 @@ def empirical(summary: Empirical) -> list[Table]:
 def simulation(summary: Simulated) -> list[Table]:
     names = [result.name for result in summary.designs]
     results = summary.designs + [r for r in summary.pooled if names.count(r.name) > 1]
-    results += [summary.total] * (len(summary.pooled) > 1)
     effects = [(_design_key(result), result.effect) for result in results]
     tables = _effect_tables("replicate-simulation", _SAMPLES, effects)
     for stage in reversed(STAGES):

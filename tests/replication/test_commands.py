@@ -121,7 +121,8 @@ def test_the_studies(pyaudit, flawed, flawed_path, computed, monkeypatch, tmp_pa
     stored = load_studies(tmp_path / "s")
     found = read_findings(stored)
     assert (found.simulated.designs[0].effect.runs, found.published_order.runs) == (3, 1)
-    assert found.simulated.work.checks > 0
+    work = found.simulated.work
+    assert work.checks >= work.searches > work.from_wrong_forms > work.from_both_sides > 0
     assert stored[SIMULATION].command.endswith("--replications 3 --gmr-source estimator.R")
     assert stored[BQ].source["sha256"] == flawed.source.sha256
     assert [code["numpy"] for code in stored[SIMULATION].made_with] == [np.__version__]

@@ -114,15 +114,15 @@ def test_the_sums():
     error = 0.75 * np.linalg.norm(TRUE.theta @ TRUE.c) / np.linalg.norm(TRUE.responses(1))
     assert accuracy["repaired"].error_change.mean == pytest.approx(-error * 12 / 14)
     assert "in 14 of 15 runs. Repairing it changed 13 of" in found.answer()
-    assert "a gain" in found.answer()
+    assert "rises from 13% to 93% in GMR's design" in found.answer()
     assert "report.html" in page_files(Page("", "", [], [found.section()]))
 
 
 def test_the_answer_follows_the_outcome():
-    assert "a loss" in findings([arms(TRUE, OTHER, TRUE)] * 12).answer()
-    assert "no clear difference" in findings([arms(OTHER, TRUE, TRUE)] * 2).answer()
+    assert "falls from 100% to 0%" in findings([arms(TRUE, OTHER, TRUE)] * 12).answer()
+    assert "does not clearly change" in findings([arms(OTHER, TRUE, TRUE)] * 2).answer()
     untouched = findings([arms(None, None, None, wrong=False)] * 2)
-    assert untouched.answer().count("no wrong mirroring") == 2
+    assert "no wrong mirroring in 2 runs" in untouched.answer()
     assert "No run with GMR's AR order" in untouched.section().paragraphs[1]
     assert read_findings({}).answer().startswith("No study")
     with pytest.raises(InputError, match="damaged"):
