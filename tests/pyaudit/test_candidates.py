@@ -175,8 +175,8 @@ def test_orders_that_do_not_apply_are_refused(pyaudit, arguments, words):
 
 
 def test_a_sweep_that_the_release_judged_after_re_is_judged_again(pyaudit, tmp_path):
-    shutil.copytree(FOOLED, tmp_path, dirs_exist_ok=True)
-    (folder,) = (tmp_path / "sweeps").iterdir()
+    (folder,) = shutil.copytree(FOOLED, tmp_path / "sweeps").glob("random-*")
+    shutil.copy(FOOLED / "mine.py", tmp_path)
     stored = {path: path.read_bytes() for path in folder.rglob("*.json")}
     assert stored[folder / "parts/000000.json"].count(b'"right"') == 3
     result = pyaudit("sweep", "--n", 1, "--count", 3, "--candidate", "mine.py:f", "--json")
