@@ -26,6 +26,8 @@ studies: kernels
 	$(BIN)/pyaudit study bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study monte-carlo $(SOURCE)
 	$(BIN)/pyaudit study coverage
+	$(BIN)/pyaudit study regimes
+	$(BIN)/pyaudit study agreement --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-simulation $(SOURCE)
 	mkdir -p reports/baseline/studies

@@ -28,7 +28,7 @@ def _mirroring(gmr: GMR) -> None:
     print_table(Table("sizes", "Finding the roots and mirroring half", list(mirroring.growth())))
     if gmr.session.attach("rationalmatrices"):
         rows = list(mirroring.peer(gmr.session))
-        print_table(Table("peer", "The same against rationalmatrices", rows))
+        print_table(Table("peer", "The fundamental form, against rationalmatrices", rows))
     else:
         say("\nSKIPPED: the race with rationalmatrices. That R package is not installed.")
 

@@ -11,7 +11,7 @@ from gmr_r import GMR, Script, Session, Source
 from pyaudit.diff.measure import measure
 from pyaudit.sweep.families import example
 from pyaudit.table import Row
-from reference import MatrixPolynomial, all_gmr_forms, mirror, mirror_gmr_batch
+from reference import MatrixPolynomial, all_gmr_forms, fundamental, mirror, mirror_gmr_batch
 from reference.arrays import Array
 from reference.checks import autocovariance_error
 
@@ -38,9 +38,9 @@ def races(gmr: GMR) -> Iterator[Row]:
 
     thetas = theta + 0.3 * rng.normal(size=(100_000, 2, 2))
     cs = np.array([c] * len(thetas))
-    sample = [theirs(script, names.form, [t, c, np.zeros(2)], 20, 3)[0] for t in thetas[:50]]
+    sample = [theirs(script, names.form, [t, c, np.zeros(2)], 100, 3)[0] for t in thetas[:10]]
     row, (mirrored, mirrored_c) = race(
-        "100,000 such models (R: 50, scaled)",
+        "100,000 such models (R: 10, scaled)",
         float(np.mean(sample)) * len(thetas),
         lambda: mirror_gmr_batch(thetas, cs, "all"),
         1000,
@@ -70,21 +70,26 @@ def _half(coefficients: Array) -> Array:
     return mirror(p, roots[roots.imag >= 0][::2]).coefficients
 
 
+def _fundamental(coefficients: Array) -> Array:
+    return fundamental(MatrixPolynomial(coefficients)).coefficients
+
+
 def peer(session: Session) -> Iterator[Row]:
-    """Both methods of rationalmatrices. Lag k of a Gaussian model is multiplied by ``decay**k``."""
+    """The fundamental form of a Gaussian model whose lag k is multiplied by ``decay**k``."""
     file = Path(__file__).with_name("rationalmatrices.R")
     script = Script(session, Source("candidate", file.name, "", file.read_text()))
     for n, q, decay in ((2, 1, 1), (10, 10, 1), (10, 10, 0.7)):
         coefficients = _gaussian(n, q) * decay ** np.arange(q + 1)[:, None, None]
-        seconds, result = ours(partial(_half, coefficients))
+        seconds, result = ours(partial(_fundamental, coefficients))
         error = autocovariance_error(coefficients, result)
         for method in ("polynomial", "state_space"):
             row: Row = {"n": n, "q": q, "decay": decay, "ours": duration(seconds), "error": error}
+            row["roots inside"] = MatrixPolynomial(coefficients).count_inside()
             row["its method"], array = method, coefficients.transpose(1, 2, 0)
             if refusal := script.call(method, array).evidence().error:
                 yield row | {"its time": refusal.partition(":")[0]}
                 continue
-            their_seconds, found = theirs(script, method, [array], 1 if n > 2 else 50)
+            their_seconds, found = theirs(script, method, [array], 3 if n > 2 else 100, 3)
             found = found.transpose(2, 0, 1)
             sizes = [np.linalg.slogdet(x[0])[1] for x in (found, result)]
             yield row | {

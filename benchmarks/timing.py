@@ -1,12 +1,20 @@
-"""Timing, on both sides of the bridge."""
+"""Timing, on both sides of the bridge. It is CPU time, which other programs disturb less."""
 
+import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
 from typing import Any
 
-from gmr_r import Outcome, Script
+from gmr_r import Script, Source
 from pyaudit.table import Row
+
+_CLOCK = """
+clock <- function(arguments, calls) {
+  used <- system.time(for (i in seq_len(calls)) result <- do.call(target, arguments), FALSE)
+  list(seconds = (used[[1]] + used[[2]]) / calls, result = result)
+}
+"""
 
 
 def require(condition: object, what: str) -> None:
@@ -17,7 +25,7 @@ def require(condition: object, what: str) -> None:
 
 def ours(function: Callable[[], Any], rounds: int = 5) -> tuple[float, Any]:
     """The least seconds for one call over some rounds, after a first call that may compile."""
-    result, timer = function(), timeit.Timer(function)
+    result, timer = function(), timeit.Timer(function, timer=time.process_time)
     calls = timer.autorange()[0]
     return min(timer.repeat(rounds, calls)) / calls, result
 
@@ -25,11 +33,13 @@ def ours(function: Callable[[], Any], rounds: int = 5) -> tuple[float, Any]:
 def theirs(
     script: Script, name: str, arguments: list[Any], calls: int, rounds: int = 5
 ) -> tuple[float, Any]:
-    """The same inside R. Taking the least leaves out the rounds in which R compiles."""
-    outcomes = [
-        Outcome.from_r(script.session.bridge("time_calls", script.handle, name, arguments, calls))
-        for _ in range(rounds)
-    ]
+    """The same inside R. Taking the least leaves out the rounds in which R compiles.
+
+    R's clock counts milliseconds, so ``calls`` should be enough for some dozens of them.
+    """
+    clock = Script(script.session, Source("candidate", "clock.R", "", _CLOCK))
+    clock.borrow("target", script, name)
+    outcomes = [clock.call("clock", arguments, calls) for _ in range(rounds)]
     require(not outcomes[0].error, f"{name} failed: {outcomes[0].error}")
     return min(float(o.value["seconds"][0]) for o in outcomes), outcomes[0].value["result"]
 

@@ -10,6 +10,7 @@ from reference import MatrixPolynomial, mirror
 from reference.checks import TARGET
 from reference.compiled import checks, jit, roots
 from reference.compiled import mirroring as compiled
+from reference.compiled.vectors import polish
 from reference.hard_cases import hard_models, pair_block
 from reference.roots import general_roots
 
@@ -221,3 +222,9 @@ def test_batches_refuse_bad_input_and_take_an_empty_one():
         ref.mirror_gmr_batch([np.eye(2)], which="both")
     with pytest.raises(ref.SingularPolynomialError, match="model 1"):
         ref.mirror_gmr_batch([2 * np.eye(2)] * 2, [np.eye(2), np.ones((2, 2))])
+
+
+def test_a_root_that_polishing_has_not_reached_is_not_certified(interpreted, monkeypatch):
+    interpreted()
+    monkeypatch.setattr(roots, "polish", lambda *arguments: (polish(*arguments)[0], 1e-13))
+    assert not compiled.isolated_roots(EXAMPLE.coefficients)[2]
