@@ -1,7 +1,8 @@
 """The likelihood and the ML stage: against GMR's script, and as T grows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from time import perf_counter, process_time
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from pyaudit.measurements.fits import data_and_fits
 from pyaudit.measurements.lab import Lab
 from pyaudit.measurements.script import LOGLIK, ML, require_script
 from pyaudit.table import Row
-from reference.estimation import GaussianMixture, Restarts, fit
-from reference.estimation.designs import designs
+from reference.estimation import Fit, GaussianMixture, Restarts, fit
+from reference.estimation.designs import designs, large_design
 from reference.estimation.ml import ml
 from reference.estimation.objective import Objective
 
@@ -42,7 +43,36 @@ def races(lab: Lab) -> Iterator[Row]:
     yield row | {"work": f"{row['work']} (R {best:.2f}, ours {found.best.value:.2f})"}
 
 
+def _timed(job: Callable[[], Fit]) -> tuple[Fit, float, float]:
+    """One run, with its wall-clock and CPU seconds."""
+    wall, cpu = perf_counter(), process_time()
+    return job(), perf_counter() - wall, process_time() - cpu
+
+
+def large() -> Iterator[Row]:
+    """The size for which the comment reckons 136 years by GMR's method, on all cores."""
+    truth, length = large_design(), 10_000
+    y, ma = truth.simulate(length, np.random.default_rng(0)), truth.varma.ma
+    result, seconds, cpu = _timed(partial(fit, y, 1, ma.q))
+    gain = result.loglik - truth.loglik(y - result.mean)
+    require(result.ml_search.best.inside == ma.count_inside(), "the true regime was not found")
+    require(gain >= 0, f"the likelihood is {-gain:.1f} below the truth's")
+    yield {
+        "n": ma.n,
+        "q": ma.q,
+        "T": length,
+        "whole fit": duration(seconds),
+        "CPU time": duration(cpu),
+        "under ten minutes": seconds < 600,
+        "true roots inside": ma.count_inside(),
+        "plausible regimes": ", ".join(map(str, result.plausible_regimes)),
+        "likelihood above the truth's": round(gain, 1),
+        "starts that reached it": f"{result.ml_search.reached} of {result.ml_search.starts}",
+    }
+
+
 def growth() -> Iterator[Row]:
+    fit(designs()["q = 2"].simulate(200, np.random.default_rng(0)), 1)  # compiles
     cases = [("complex pair inside", length) for length in (159, 1000, 10_000, 100_000)]
     for name, length in [*cases, ("n = 4, q = 2", 2000)]:
         truth = designs()[name]
@@ -51,8 +81,8 @@ def growth() -> Iterator[Row]:
         x = objective.vector_of(truth)
         value = ours(partial(objective.loglik, x))[0]
         both = ours(partial(objective.loglik, x, np.empty_like(x)))[0]
-        whole = partial(fit, y, 1, ma.q)
-        seconds, result = ours(whole, 1)
+        whole = partial(fit, y, 1, ma.q, workers=1)
+        result, seconds, _ = _timed(whole)
         yield {
             "n": ma.n,
             "q": ma.q,

@@ -16,6 +16,7 @@ import numpy as np
 
 from reference.arrays import Array
 from reference.estimation import starts
+from reference.estimation.deconvolution import deconvolved, reach
 from reference.estimation.penalised import Peak, Penalised
 from reference.estimation.search import SAME, Progress, Restarts, by_regime
 
@@ -60,7 +61,9 @@ class Pool:
 @contextmanager
 def pool(objective: Penalised, workers: int) -> Iterator[Pool]:
     """On leaving it, for whatever reason, the climbs that still run end where they are."""
-    threads = Pool(ThreadPoolExecutor(workers), workers, np.array([500 + 20 * objective.size]))
+    threads = Pool(
+        ThreadPoolExecutor(workers), workers, np.array([min(500 + 20 * objective.size, 2000)])
+    )
     try:
         yield threads
     finally:
@@ -82,19 +85,26 @@ class Start:
     ) -> "Start":  # fmt: skip
         """Climb from ``x`` and random points, then from the neighbours of each good maximum."""
         x = starts.random(objective, rng, wide=False) if x is None else x
-        if too_many_forms(objective, settings):
-            points = [starts.sharpened(objective, x, limit) if settings.budget else x]
+        large = too_many_forms(objective, settings)
+        long = large and reach(objective) > 0  # long enough to judge a flip without a climb
+        if long:
+            points = [starts.completed(objective, deconvolved(objective, x, rng))]
+        elif large:
+            points = [starts.completed(objective, starts.sharpened(objective, x, limit))]
         else:
             points = [x, *(starts.random(objective, rng, True) for _ in range(3 * settings.jitter))]
         self.peaks.extend(objective.climb(x, limit) for x in points)
         left: dict[int, float] = {}  # the value from which each regime was last left
         while limit[0] and (origin := self._next(left)):
             left[origin.inside] = origin.value
-            flips = starts.flips(objective, origin.x)[:FLIPS]
+            if long:
+                flips = [starts.sharpened(objective, origin.x, limit)]
+            else:
+                flips = [x for _, x in starts.flips(objective, origin.x)[:FLIPS]]
             room = settings.budget - self.restarts
             self.out_of_budget |= len(flips) > room
             self.restarts += len(flips[:room])
-            neighbours = [starts.completed(objective, x) for _, x in flips[:room]]
+            neighbours = [starts.completed(objective, x) for x in flips[:room]]
             neighbours += [
                 starts.jittered(objective, origin.x, rng) for _ in range(settings.jitter)
             ]

@@ -86,14 +86,14 @@ def with_forms(
 def sharpened(objective: Penalised, x: Array, limit: Array) -> Array:
     """Flips roots for as long as that makes the shocks less Gaussian.
 
-    A flip is judged by one evaluation and no climb, which is what makes 2³² forms searchable.
+    A flip is judged by one evaluation and no climb, which a model with many roots can afford.
     """
     score = _non_gaussianity(objective, x)
     while limit[0] and (options := flips(objective, x, split=False)):
         if not (better := _non_gaussianity(objective, options[0][1])) > score:
             break
         x, score = options[0][1], better
-    return completed(objective, x)
+    return x
 
 
 def completed(objective: Penalised, origin: Array) -> Array:
