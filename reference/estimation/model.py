@@ -21,11 +21,32 @@ from reference.varma import VARMA
 
 @dataclass(frozen=True)
 class StructuralModel:
+    """A VARMA process with the distributions of its independent shocks.
+
+    Parameters
+    ----------
+    varma : VARMA
+        Its ``Θ₀`` is the impact matrix C.
+    shocks : GaussianMixture or StudentT
+        One distribution for each variable.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from reference import VARMA, MatrixPolynomial
+    >>> from reference.estimation import StructuralModel, StudentT
+    >>> model = StructuralModel(VARMA([], MatrixPolynomial([1, -2])), StudentT([5]))
+    >>> eta = model.shocks.sample(np.random.default_rng(0), 100)
+    >>> np.allclose(model.structural_shocks(model.varma.filter(eta))[:50], eta[:50])
+    True
+    """
+
     varma: VARMA
     shocks: Shocks
 
     @property
     def c(self) -> Array:
+        """The impact matrix."""
         return self.varma.ma.coefficients[0]
 
     @property
@@ -34,6 +55,20 @@ class StructuralModel:
         return -self.varma.ma.coefficients[1:] @ np.linalg.inv(self.c)
 
     def simulate(self, length: int, rng: np.random.Generator, burn_in: int = 200) -> Array:
+        """Draw a sample.
+
+        Parameters
+        ----------
+        length : int
+            The periods to keep.
+        rng : numpy.random.Generator
+        burn_in : int
+            The periods from rest to leave out.
+
+        Returns
+        -------
+        ndarray, shape (length, n)
+        """
         return self.varma.filter(self.shocks.sample(rng, length + burn_in))[burn_in:]
 
     def labelled(self) -> "StructuralModel":
@@ -44,7 +79,22 @@ class StructuralModel:
         return StructuralModel(VARMA(self.varma.phi, ma), self.shocks.relabel(order, signs))
 
     def structural_shocks(self, data: ArrayLike) -> Array:
-        """``η_t`` by the two-sided filter."""
+        """``η_t`` by GMR's two-sided filter, which starts from zero at both ends.
+
+        Parameters
+        ----------
+        data : array_like, shape (T, n)
+            With mean zero.
+
+        Returns
+        -------
+        ndarray, shape (T, n)
+
+        Raises
+        ------
+        DataError
+            If the data have a gap or another shape.
+        """
         y, (n, p) = real_array(data, "data", DataError), (self.varma.ma.n, len(self.varma.phi))
         if y.ndim != 2 or y.shape[1] != n:
             raise DataError(f"data must have shape (T, {n}), not {y.shape}")
@@ -63,7 +113,22 @@ class StructuralModel:
         return np.linalg.solve(scaled.c, u[:n] @ x.T).T
 
     def loglik(self, data: ArrayLike) -> float:
-        """GMR's log-likelihood. The first p residuals are zero, and count in the sum."""
+        """GMR's log-likelihood. The first p residuals are zero, and count in the sum.
+
+        Parameters
+        ----------
+        data : array_like, shape (T, n)
+            With mean zero.
+
+        Returns
+        -------
+        float
+
+        Raises
+        ------
+        DataError
+            If the data have a gap or another shape.
+        """
         eta = self.structural_shocks(data)
         moduli = np.abs(linalg.eigvals(self._companion()))
         jacobian = np.linalg.slogdet(self.c)[1] + np.log(moduli[moduli > 1]).sum()

@@ -39,6 +39,10 @@ class Fit:
         As given to `fit`.
     ml_search : Search
         The maxima, with the number of ``starts`` and how many ``reached`` the best.
+    moments : MomentStage
+        The GMM stage, behind `gmm`.
+    objective, penalised_objective
+        GMR's likelihood of the centred data, and what was maximised in its place, if anything.
 
     Examples
     --------
@@ -192,13 +196,6 @@ class Fit:
         -------
         ndarray
             ``[h, i, j]`` is the response of variable i to shock j.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from reference.estimation import fit
-        >>> fit(np.random.default_rng(0).exponential(size=99), 1, 0).impulse_responses(4).shape
-        (5, 1, 1)
         """
         return self.model.varma.impulse_responses(horizon)
 
@@ -261,14 +258,6 @@ class Fit:
         ------
         ValueError
             As `responses` does.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from reference.estimation import fit
-        >>> result = fit(np.random.default_rng(0).exponential(size=(99, 2)), 1, 0)
-        >>> result.variance_decomposition(8).loc["y2"].shape
-        (9, 2)
         """
         mask = responses.chosen(self.names, cumulate)
         return responses.decomposition_table(self._best(inside).model, self.names, horizon, mask)
@@ -340,13 +329,6 @@ class Fit:
         Returns
         -------
         matplotlib.figure.Figure
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from reference.estimation import fit
-        >>> fit(np.random.default_rng(0).exponential(size=99), 1, 0).plot(8)
-        <Figure size ...>
         """
         from reference.estimation.plot import Drawing  # Matplotlib is slow to import
 
