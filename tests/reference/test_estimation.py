@@ -92,7 +92,7 @@ def test_densities_are_standardised(shocks):
 )
 def test_true_regime_and_parameters_are_recovered(name):
     truth = DESIGNS[name]
-    result = fit(sample(name, 2000, seed=1), 1, truth.varma.ma.q)
+    result = fit(sample(name, 2000, seed=1), 1, truth.varma.ma.q, restarts=Restarts(starts=1))
     assert result.model.varma.ma.count_inside() == truth.varma.ma.count_inside()
     assert result.converged
     assert not result.on_floor
