@@ -85,14 +85,16 @@ class Start:
     ) -> "Start":  # fmt: skip
         """Climb from ``x`` and random points, then from the neighbours of each good maximum."""
         x = starts.random(objective, rng, wide=False) if x is None else x
-        large = too_many_forms(objective, settings)
-        long = large and reach(objective) > 0  # long enough to judge a flip without a climb
-        if long:
-            points = [starts.completed(objective, deconvolved(objective, x, rng))]
-        elif large:
+        jitter, long = settings.jitter, False
+        if too_many_forms(objective, settings):
             points = [starts.completed(objective, starts.sharpened(objective, x, limit))]
+            if reach(objective) and limit[0]:
+                other = starts.completed(objective, deconvolved(objective, x, rng))
+                # If that worked, the sample is long enough to judge a flip without a climb.
+                if long := objective.evaluate(other)[0] > objective.evaluate(points[0])[0]:
+                    points, jitter = [other], 0
         else:
-            points = [x, *(starts.random(objective, rng, True) for _ in range(3 * settings.jitter))]
+            points = [x, *(starts.random(objective, rng, True) for _ in range(3 * jitter))]
         self.peaks.extend(objective.climb(x, limit) for x in points)
         left: dict[int, float] = {}  # the value from which each regime was last left
         while limit[0] and (origin := self._next(left)):
@@ -105,9 +107,7 @@ class Start:
             self.out_of_budget |= len(flips) > room
             self.restarts += len(flips[:room])
             neighbours = [starts.completed(objective, x) for x in flips[:room]]
-            neighbours += [
-                starts.jittered(objective, origin.x, rng) for _ in range(settings.jitter)
-            ]
+            neighbours += [starts.jittered(objective, origin.x, rng) for _ in range(jitter)]
             self.peaks.extend(objective.climb(x, limit) for x in neighbours)
             if self.out_of_budget:
                 break

@@ -65,7 +65,9 @@ class Penalised:
         self.y = np.array(np.linalg.solve(self.scale, y[p:].T).T, order="C")
         # Starts are made from a long VAR's whitened residuals, and from those at lags 1 to q.
         innovations = np.linalg.solve(self.scale, innovations.T).T
-        self.innovations, self.past_innovations = innovations[p:], lagged(innovations, 1, q)[p:]
+        self.past_innovations = lagged(innovations, 1, q)[p:]
+        innovations[:order] = 0  # without a history they are large, and would pass for outliers
+        self.innovations = innovations[p:]
         self.offset = -self.length * float(np.log(np.diag(self.scale)).sum())
         ar = self.regressors.shape[1] * self.n
         self.ends = (ar, ar + self.n**2 * (q + 1))
