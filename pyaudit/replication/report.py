@@ -70,7 +70,7 @@ def remarks(result: Replication) -> list[str]:
 def estimates(result: Replication) -> Table:
     published, rows = result.arms["published"].estimate, []
     for name, arm in result.arms.items():
-        row: Row = {"arm": name}
+        row: Row = {"arm": name, "changed": None, "response gap": None}
         if found := arm.estimate:
             row |= {
                 "loglik": f"{found.loglik:.4f}",
