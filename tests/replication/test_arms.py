@@ -195,3 +195,13 @@ def test_a_likelihood_that_is_not_ours_stops_a_compiled_run(edited, real_series)
     assert estimators.run(real_series, replace(settings(), compiled=False), step)["error"] is None
     with pytest.raises(InputError, match="without --compiled"):
         estimators.run(real_series, settings(), step)
+
+
+def test_a_remembered_search_serves_only_its_own_start(flawed, real_series):
+    def search(start, known=()):
+        done = flawed._all[0].run(real_series, settings(), Step("ml", start, known))
+        return done["searches"][0]
+
+    known = tuple(search(START)["kept"])
+    assert search(START, known)["evaluations"] == 0
+    assert search(np.nextafter(START, 9), known)["evaluations"] > 0
