@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from gmr_r import Outcome
 from pyaudit.diff.answers import distribute, take_form
-from pyaudit.diff.engine import INFINITE, REAL, UNIT, diff, diff_invertible
+from pyaudit.diff.engine import INFINITE, REAL, SPLIT, UNIT, diff, diff_invertible
 from pyaudit.diff.implementations import PythonFunction
 from pyaudit.diff.measure import EQUIVALENT, comment_distances, measure
 from pyaudit.diff.verdict import Row
@@ -75,6 +75,8 @@ def test_what_each_w_asks_for():
 def test_a_roots_uncertainty_is_relative():
     first, second = (diff(UNCHANGED, x * np.eye(1), np.eye(1)).rows[0].slack for x in (1e3, 1e-3))
     assert first == pytest.approx(second, rel=0.01, abs=0)
+    inverting = diff(PythonFunction(lambda p: p), 1e3 * np.eye(1), np.eye(1))
+    assert inverting.rows[0].slack == pytest.approx(first, rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize("code", [UNCHANGED, PythonFunction(all_forms)])
@@ -94,7 +96,7 @@ def test_a_c_that_is_only_negative_or_badly_scaled_is_not():
 
 def test_too_many_variables_are_refused():
     with pytest.raises(InputError, match="n = 13"):
-        diff(UNCHANGED, np.eye(13), np.eye(13))
+        diff(UNCHANGED, np.eye(13), np.eye(13), [(1,) * 13])
     with pytest.raises(InputError, match="n = 51"):
         diff_invertible(PythonFunction(lambda p: p), np.eye(51)[None])
 
@@ -113,6 +115,7 @@ def test_the_eigenvalues_of_the_invertible_row_follow_w():
         (1, {"Theta": np.ones(()), "C": np.ones(())}, None, ""),
         (2, {"Theta": np.ones(1), "C": np.ones(1)}, "misshapen", "shapes (1,)"),
         (2, {"Theta": THETA, "C": C * [1, np.nan]}, "NaN", "NaN"),
+        (2, {"Theta": THETA, "C": np.ones(4)}, "misshapen", "and (4,)"),
         (2, [], "missing", "nothing"),
         (2, "three things", "misshapen", "three things"),
     ],
@@ -153,3 +156,44 @@ def test_a_form_out_of_order_is_shown_in_the_last_row():
 def test_an_error_is_the_first_fault_to_report():
     result = diff(PythonFunction(lambda t, c, w: None if w.all() else (t, c)), THETA, C)
     assert result.explain(result.first_fault) == "w = (1, 1): missing: nothing was returned"
+
+
+def test_an_error_of_gmrs_code_counts_even_where_no_real_answer_exists():
+    row = Row((0, 1), SPLIT, np.zeros(0), np.zeros(2), 0, Outcome(error="singular"))
+    assert (row.fault(may_refuse=False), row.fault(may_refuse=True)) == ("error: singular", None)
+
+
+def test_half_of_a_pair_is_due_at_its_image_and_not_at_its_inverse():
+    row = diff(UNCHANGED, np.array([[1.0, -1], [1, 1]]), C).rows[1]
+    assert_allclose(row.expected, [(1 + 1j) / 2, 1 - 1j])
+
+
+def test_a_row_documents_the_form_before_and_after_re():
+    (row,) = diff(PythonFunction(lambda t, c, w: (t + 1j, c)), THETA, C, [(1, 1)]).rows
+    document = row.document(True)
+    assert_allclose(document["raw"]["Theta"], THETA + 1j)
+    assert_allclose(document["after_re"]["Theta"], THETA)
+    assert document["spectral_distance"] > 1e10 * document["after_re"]["spectral_distance"]
+
+
+def test_a_garbled_form_is_neither_out_of_order_nor_a_duplicate():
+    def reasons(change):
+        result = diff(PythonFunction(lambda t, c: change(all_forms(t, c))), THETA, C)
+        return [(row.reason(True), row.flaw) for row in result.faults]
+
+    garbled = 7 * np.eye(2), C
+    assert reasons(lambda f: [*f[1:], garbled])[-1] == ("not equivalent", None)
+    assert reasons(lambda f: [garbled, *f[1:]]) == [("not equivalent", None)]
+    # Without the given form the list is not out of order, whatever it ends in.
+    assert "out of order" not in dict(reasons(lambda f: f[:3]))
+
+
+def test_forms_without_the_roots_of_any_w_keep_gmrs_order():
+    forms = [(k * np.eye(2), C) for k in (7, 5, 6, 8)]
+    rows = diff(PythonFunction(lambda t, c: forms), THETA, C).rows
+    assert [row.form.theta[0, 0] for row in rows] == [7, 5, 6, 8]
+
+
+def test_a_function_of_theta_and_c_is_not_asked_about_two_lags():
+    with pytest.raises(InputError, match="q = 2 needs a candidate that takes"):
+        diff_invertible(UNCHANGED, np.ones((3, 1, 1)))
