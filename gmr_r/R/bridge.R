@@ -170,7 +170,7 @@ trace_calls <- function(handle, name, arguments, watched) {
   list(outcome = outcome, calls = vapply(calls, paste, "", collapse = "\t"))
 }
 
-# Seconds for each of `repeats` calls, taken inside R so that the bridge is not charged to it.
+# Seconds for each of `repeats` calls, taken inside R. Benchmarks written for release 0.1 call it.
 time_calls <- function(handle, name, arguments, repeats) {
   target <- scripts[[handle]][[name]]
   record({

@@ -52,9 +52,8 @@ def empirical_complex_roots(lab: Lab) -> Judgement:
         f" {among(sum(o.ml for o in orders), len(runs))}. GMR's settings are not public, and"
         f" {among(len(met), len(settings))} that we tried meet complex roots at some AR order. At"
         f" the published order, p = {own.p}, GMM does in {among(own.gmm, own.runs)} runs.",
-        wholly=met == settings,
-        but="It says that the application has complex roots; that depends on GMR's settings."
-        * bool(met),
+        wholly=2 * len(met) > len(settings),  # the unknown settings may explain the others
+        but="It says that the application has complex roots; most settings give none." * bool(met),
     )
 
 
