@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg
 
 from reference.arrays import EPS, Array
 from reference.blaschke import blaschke
@@ -113,7 +112,7 @@ def check_mirroring(p: Array, mirrored: Array, moved: Sequence[tuple[complex, fl
             f"above the limit of {TOLERANCE:g}: these roots are too ill-conditioned"
         )
     rows = equilibrate(p)[0][:, None]
-    before, after = (linalg.svdvals(evaluate(x * rows, PROBES)) + EPS**2 for x in (p, mirrored))
+    before, after = (np.linalg.svdvals(evaluate(x * rows, PROBES)) + EPS**2 for x in (p, mirrored))
     allowed = TOLERANCE * (1 / before[:, -1] + 1 / after[:, -1])
     ratio = np.log(after / before).sum(axis=1)
     for root, radius in moved:
