@@ -189,9 +189,10 @@ def test_a_garbled_form_is_neither_out_of_order_nor_a_duplicate():
 
 
 def test_forms_without_the_roots_of_any_w_keep_gmrs_order():
-    forms = [(k * np.eye(2), C) for k in (7, 5, 6, 8)]
+    right = all_forms(THETA, C)
+    forms = [(1.01 * right[i][0], C) for i in (2, 0, 1, 3)]  # each is nearest to another w's
     rows = diff(PythonFunction(lambda t, c: forms), THETA, C).rows
-    assert [row.form.theta[0, 0] for row in rows] == [7, 5, 6, 8]
+    assert_allclose([row.form for row in rows], forms)
 
 
 def test_a_function_of_theta_and_c_is_not_asked_about_two_lags():

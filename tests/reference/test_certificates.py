@@ -12,6 +12,7 @@ from reference.checks import check_mirroring, checked_real
 from reference.compiled import mirroring as compiled
 from reference.compiled import roots
 from reference.hard_cases import pair_block
+from reference.roots import PROBES
 
 
 def isolated_roots(coefficients):
@@ -97,3 +98,22 @@ def test_a_moved_root_may_be_off_by_its_uncertainty_and_not_by_far_more(root):
         except ref.AccuracyError:
             refused += 1
     assert refused >= 6  # at one probe, a shift in one direction and its opposite can go unseen
+
+
+def test_autocovariances_that_are_all_too_small_are_refused():
+    p = np.ones((2, 1, 1))
+    with pytest.raises(ref.AccuracyError, match="autocovariances"):
+        check_mirroring(p, p * (1 - 1e-9), [])
+
+
+@pytest.mark.parametrize("units", [1, 1e-12])
+def test_an_unmoved_root_is_noticed_in_any_units_and_with_a_root_at_a_probe(units):
+    theta = pair_block(1 / PROBES[1])
+    p = np.array([np.eye(2), -theta]) * [[1], [units]]
+    with pytest.raises(ref.AccuracyError, match="where they belong"):
+        check_mirroring(p, p, [(root, 1e-15) for root in 1 / np.linalg.eigvals(theta)])
+
+
+def test_the_kernel_vector_comes_from_a_row_that_does_not_vanish():
+    _, values, vectors = bivariate(np.array([np.eye(2), -np.diag([4.0, 0.5])]))
+    assert (vectors[np.argsort(values.real)] != 0).tolist() == [[True, False], [False, True]]
