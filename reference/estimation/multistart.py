@@ -16,13 +16,12 @@ import numpy as np
 
 from reference.arrays import Array
 from reference.estimation import starts
-from reference.estimation.deconvolution import deconvolved, reach
-from reference.estimation.penalised import Peak, Penalised
+from reference.estimation.penalised import LARGE, Peak, Penalised
 from reference.estimation.search import SAME, Progress, Restarts, by_regime
 
 AGREE = 4
 """So many starts must reach the best maximum."""
-RIVAL, STARTS_PER_RIVAL = 4.0, 3
+RIVAL, STARTS_PER_RIVAL = 4.0, 6
 """Each other maximum this close to the best shows a rough surface, and calls for more starts."""
 MARGIN = 3.0
 """A start goes on from each regime's best maximum, unless that is this far below its best."""
@@ -61,9 +60,9 @@ class Pool:
 @contextmanager
 def pool(objective: Penalised, workers: int) -> Iterator[Pool]:
     """On leaving it, for whatever reason, the climbs that still run end where they are."""
-    threads = Pool(
-        ThreadPoolExecutor(workers), workers, np.array([min(500 + 20 * objective.size, 2000)])
-    )
+    # A large model's climb starts with its curvature, and one that needs more than this is adrift.
+    evaluations = 800 if objective.size > LARGE else 500 + 20 * objective.size
+    threads = Pool(ThreadPoolExecutor(workers), workers, np.array([evaluations]))
     try:
         yield threads
     finally:
@@ -86,15 +85,12 @@ class Start:
         """Climb from ``x`` and random points, then from the neighbours of each good maximum."""
         x = starts.random(objective, rng, wide=False) if x is None else x
         jitter, long = settings.jitter, False
-        if too_many_forms(objective, settings):
-            points = [starts.completed(objective, starts.sharpened(objective, x, limit))]
-            if reach(objective) and limit[0]:
-                other = starts.completed(objective, deconvolved(objective, x, rng))
-                # If that worked, the sample is long enough to judge a flip without a climb.
-                if long := objective.evaluate(other)[0] > objective.evaluate(points[0])[0]:
-                    points, jitter = [other], 0
-        else:
+        if not too_many_forms(objective, settings):
             points = [x, *(starts.random(objective, rng, True) for _ in range(3 * jitter))]
+        elif (other := starts.from_shocks(objective, rng, limit)) is not None:
+            points, jitter, long = [other], 0, True  # long enough to judge a flip without a climb
+        else:
+            points = [starts.completed(objective, starts.sharpened(objective, x, limit))]
         self.peaks.extend(objective.climb(x, limit) for x in points)
         left: dict[int, float] = {}  # the value from which each regime was last left
         while limit[0] and (origin := self._next(left)):

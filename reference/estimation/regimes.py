@@ -101,6 +101,8 @@ class Survey:
                 continue
             left[inside] = origin.value
             if inside in kept:
+                if origin.evaluations >= limit[0]:  # it was cut short
+                    points.append(origin.x)
                 points += self._mirrored(origin, kept, origin.value == top)
                 jobs += [partial(self._across, origin, side, limit) for side in (-1, 1)]
             elif origin.value > top - 2 * critical_gap(o.n):

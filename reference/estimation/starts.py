@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
 
 from reference.arrays import Array
 from reference.errors import AccuracyError
+from reference.estimation.deconvolution import deconvolved, reach
 from reference.estimation.least_squares import regress, stacked
 from reference.estimation.ml import START_SAMPLE, least_gaussian_rotation
 from reference.estimation.model import side_by_side
@@ -17,6 +19,8 @@ from reference.mirroring import fundamental, mirror
 from reference.polynomial import MatrixPolynomial
 
 QUANTILES = 200  # stand for a shock's values when its distribution is chosen
+SHORT_CLIMB = 120  # evaluations
+ATTEMPTS = 4  # at deconvolution, whose random draws can all miss a shock
 
 
 def first(objective: Penalised) -> Array:
@@ -81,6 +85,46 @@ def with_forms(
         (form.count_inside(), np.concatenate([origin[:ar], form.coefficients.ravel(), origin[ma:]]))
         for form in forms
     ]
+
+
+def from_shocks(objective: Penalised, rng: Generator, limit: Array) -> Array | None:
+    """By deconvolution, or None if the sample is too short or that is no likelier than `first`."""
+    if not reach(objective):
+        return None
+    rough = first(objective)
+    for _ in range(ATTEMPTS):
+        x = completed(objective, deconvolved(objective, rough, rng))
+        if objective.evaluate(x)[0] > objective.evaluate(rough)[0] or not limit[0]:
+            return _aligned(objective, x, limit)
+    return None
+
+
+def _aligned(objective: Penalised, x: Array, limit: Array) -> Array:
+    """Moves single shocks by a period for as long as a short climb gains by it.
+
+    With a wrong delay a full climb drifts to a model in which the AR part makes up for it.
+    """
+    best = objective.climb(x, np.minimum(limit, SHORT_CLIMB))
+    while limit[0]:
+        options = [best.x, *_delays(objective, best.x)[:2]]
+        stay, *moved = (objective.climb(x, np.minimum(limit, SHORT_CLIMB)) for x in options)
+        if (best := max(stay, *moved, key=lambda peak: peak.value)) is stay:
+            break
+    return best.x
+
+
+def _delays(objective: Penalised, origin: Array) -> list[Array]:
+    """``origin`` with one shock a period earlier or later, the likeliest first.
+
+    The coefficient that leaves at one end comes back at the other, where it is free to grow.
+    """
+    points = []
+    for shock, step in product(range(objective.n), (-1, 1)):
+        points.append(x := origin.copy())
+        column = objective.parts(x)[1][:, :, shock]
+        column[:] = np.roll(column, step, axis=0)
+        column[0 if step > 0 else -1] *= 0.01  # zero would put a root at 0 or at infinity
+    return sorted(points, key=lambda x: -np.nan_to_num(objective.evaluate(x)[0], nan=-np.inf))
 
 
 def sharpened(objective: Penalised, x: Array, limit: Array) -> Array:
