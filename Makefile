@@ -23,11 +23,10 @@ baseline: setup
 
 studies: kernels
 	$(if $(and $(GMR_SOURCE),$(DATA)),,$(error make studies needs GMR_SOURCE and DATA))
-	$(BIN)/pyaudit study bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study monte-carlo $(SOURCE)
-	$(BIN)/pyaudit study coverage
-	$(BIN)/pyaudit study regimes
-	$(BIN)/pyaudit study agreement --data "$(DATA)"
+	$(BIN)/pyaudit study coverage --replications 100
+	$(BIN)/pyaudit study regimes --replications 100
+	$(BIN)/pyaudit study agreement --replications 20 --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-simulation $(SOURCE)
 	mkdir -p reports/baseline/studies

@@ -39,6 +39,7 @@ def _estimation(lab: Lab) -> None:
     except MissingInputError as missing:
         say(f"\nSKIPPED: the likelihood and the ML stage against GMR's. They need {missing}.")
     print_table(Table("lengths", "The estimator as the sample grows", list(estimation.growth())))
+    print_table(Table("large", "The comment's large model, on all cores", list(estimation.large())))
 
 
 def main(
