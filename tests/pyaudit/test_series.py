@@ -65,7 +65,7 @@ SPELLINGS = [
 
 
 def frame(dates=STARTS):
-    return pd.DataFrame(Y, pd.Index(dates, name="when"), ["growth", "jobs"])
+    return pd.DataFrame(Y.copy(), pd.Index(dates, name="when"), ["growth", "jobs"])
 
 
 @pytest.fixture

@@ -97,6 +97,6 @@ def _in_days(days: Array) -> Spacing:
     if opened.all() or (np.abs(steps) == 1).all():
         return Spacing(DAY, steps)
     earlier, later = np.minimum(days[:-1], days[1:]), np.maximum(days[:-1], days[1:])
-    missed = np.busday_count(earlier + 1, np.maximum(later, earlier + 1), weekmask=opened)
+    missed = np.busday_count(earlier + 1, np.maximum(later, earlier + 1), weekmask=opened.tolist())
     even = missed <= HOLIDAYS
     return Spacing(BUSINESS, np.where(even, np.sign(steps), steps), int(missed[even].sum()))
