@@ -21,7 +21,7 @@ from reference.estimation.search import SAME, Progress, Restarts, by_regime
 
 AGREE = 4
 """So many starts must reach the best maximum."""
-RIVAL, STARTS_PER_RIVAL = 4.0, 6
+RIVAL, STARTS_PER_RIVAL = 4.0, 3
 """Each other maximum this close to the best shows a rough surface, and calls for more starts."""
 MARGIN = 3.0
 """A start goes on from each regime's best maximum, unless that is this far below its best."""
@@ -166,5 +166,5 @@ def _enough(found: list[Start], length: int) -> bool:
     values = sorted(p.value for start in found for p in start.peaks if p.value > best - RIVAL)
     rivals = sum(higher - lower > SAME for lower, higher in pairwise(values))
     reached = sum(start.value > best - SAME for start in found)
-    least = min(2000 // length, 12)  # a short sample can hide a maximum, and its starts are cheap
+    least = min(5000 // length, 32)  # a short sample can hide a maximum, and its starts are cheap
     return reached >= AGREE and len(found) >= max(AGREE + STARTS_PER_RIVAL * rivals, least)

@@ -118,11 +118,13 @@ class Survey:
     def _mirrored(self, origin: Peak, kept: list[int], is_best: bool) -> list[Array]:
         """Starts in rejected regimes. The best maximum also reaches for distant ones."""
         o, forms = self.objective, list[MatrixPolynomial]()
+        large = too_many_forms(o, self.settings)
         with suppress(AccuracyError):
             if is_best:
-                large = too_many_forms(o, self.settings)
                 forms.extend([fundamental(origin.ma)] if large else other_forms(origin.ma))
-        tried, points = Counter[int](), []
+        # A shock that comes a period later is in the next regime too, out of a flip's reach.
+        points = starts.delays(o, origin.x)[:TRIES] if large and is_best and o.q else []
+        tried = Counter[int]()
         for inside, x in starts.flips(o, origin.x) + starts.with_forms(o, origin.x, forms):
             tried[inside] += 1
             if inside not in kept and tried[inside] <= TRIES:

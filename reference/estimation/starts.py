@@ -106,14 +106,14 @@ def _aligned(objective: Penalised, x: Array, limit: Array) -> Array:
     """
     best = objective.climb(x, np.minimum(limit, SHORT_CLIMB))
     while limit[0]:
-        options = [best.x, *_delays(objective, best.x)[:2]]
+        options = [best.x, *delays(objective, best.x)[:2]]
         stay, *moved = (objective.climb(x, np.minimum(limit, SHORT_CLIMB)) for x in options)
         if (best := max(stay, *moved, key=lambda peak: peak.value)) is stay:
             break
     return best.x
 
 
-def _delays(objective: Penalised, origin: Array) -> list[Array]:
+def delays(objective: Penalised, origin: Array) -> list[Array]:
     """``origin`` with one shock a period earlier or later, the likeliest first.
 
     The coefficient that leaves at one end comes back at the other, where it is free to grow.
