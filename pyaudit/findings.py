@@ -81,15 +81,16 @@ def _how_much(audit: Audit) -> Answer:
 
 def _estimate(audit: Audit) -> Answer:
     stored = read_findings(audit.lab.studies)
-    text, links = stored.answer(), [("the studies", stored.section().anchor)]
+    text = "That cannot be told for certain, since the settings of GMR's run are not public."
+    links = [("the stored studies", stored.section().anchor)]
     if "saved-fits" in audit.lab.tables:
         saved = application.saved_fits(audit.lab)[0]
-        text = (
-            f"GMR's saved estimate has {say(saved.complex_roots, 'complex', 'real')} roots, and the"
-            f" code mirrors it {say(saved.wrong_flips, 'wrongly', 'correctly')}. {text}"
+        text += (
+            f" Their saved estimate has {say(saved.complex_roots, 'complex', 'real')} roots, and"
+            f" the code mirrors it {say(saved.wrong_flips, 'wrongly', 'correctly')}."
         )
         links.append(("the saved fits", "table-saved-fits"))
-    return text, links, []
+    return f"{text} {stored.answer()}", links, []
 
 
 def _comment(audit: Audit) -> Answer:
