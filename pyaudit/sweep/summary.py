@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from pyaudit.table import Noise, Row, Table
+from pyaudit.table import Row, Table
 
 Z95 = float(ndtri(0.975))
 _BINS_PER_DECADE = 200
@@ -107,14 +107,6 @@ class Summary:
             " inside. The median is of the wrong models' largest spectral distance."
         )
         return Table(name, title, rows, note, keys=2)
-
-    def margin(self) -> Row:
-        """How far the verdicts are from the threshold between right and wrong."""
-        least = self.least_wrong if self.least_wrong < math.inf else None
-        return {
-            "largest distance, right": Noise(self.largest_right),
-            "least distance, wrong": Noise(least),
-        }
 
     def smallest_failure(self) -> dict[str, Any] | None:
         return min(self.first_faults.values(), key=lambda r: (r["n"], r["index"]), default=None)
