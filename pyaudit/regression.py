@@ -17,6 +17,9 @@ from pyaudit.inputs.files import decode, reading
 from pyaudit.outputs.text import csv_cell
 from pyaudit.table import Noise, Table
 
+UNCHANGED_TABLES = ("ten-distances", "ladder")
+"""Those that mean today what they meant in release 0.1."""
+
 
 def default_baseline() -> Path:
     """The copy inside an installed wheel, or the checkout's."""
@@ -66,14 +69,16 @@ class Baseline:
 
     @property
     def older(self) -> bool:
-        """Whether release 0.1 made it, whose claims and tables were not today's."""
-        return not any("fault" in claim for claim in self.claims.values())
+        """Whether release 0.1 made it. Then its verdicts and `UNCHANGED_TABLES` are compared."""
+        return bool(self.claims) and not any("fault" in claim for claim in self.claims.values())
 
     def compare(self, audit: Audit) -> Comparison:
         result, tables = Comparison(), audit.lab.tables
         moved = {name: [f"table {name}: {reason}"] for name, reason in audit.broken.items()}
         for name in sorted((tables.keys() | self.tables.keys()) - moved.keys()):
-            if name in tables and name in self.tables:
+            if self.older and name not in UNCHANGED_TABLES:
+                result.tables_not_run.append(name)
+            elif name in tables and name in self.tables:
                 found = list(_differences(tables[name], self.tables[name]))
                 result.cells += len(found)
                 moved[name] = [f"table {name}, {problem}" for problem in found if problem]
@@ -86,6 +91,8 @@ class Baseline:
 
         for verdict in audit.verdicts:
             before = self.claims.get(verdict.id)
+            if self.older:
+                before = asdict(verdict) | {"verdict": before["verdict"] if before else "not-run"}
             changes = list(_changes(verdict, before))
             result.regressions += [f"claim {verdict.id}: {change}" for change in changes]
             if changes or not before:

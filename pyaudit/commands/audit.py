@@ -10,8 +10,8 @@ from pyaudit.findings import findings, label, which_copy
 from pyaudit.inputs.blanchard_quah import read_prepared
 from pyaudit.outputs.files import protect_folder, to_json, write_folder
 from pyaudit.outputs.terminal import print_table, say
-from pyaudit.outputs.text import provenance
-from pyaudit.regression import Baseline, default_baseline
+from pyaudit.outputs.text import listed, provenance
+from pyaudit.regression import UNCHANGED_TABLES, Baseline, default_baseline
 from pyaudit.report import claims_document, report_files
 from pyaudit.table import Table
 
@@ -77,8 +77,9 @@ def check(sources: Sources, folder: Path | None, as_json: bool) -> int:
         say(f"... and {len(result.regressions) - SHOWN_REGRESSIONS} more; --json lists all.")
     if baseline.older:
         say(
-            "This baseline is from release 0.1, and claims and tables have changed since. To renew"
-            " it: pyaudit run --as-baseline --out FOLDER --gmr-source FILE"
+            "This baseline is from release 0.1, so only its verdicts and the tables"
+            f" {listed(UNCHANGED_TABLES)} are compared. Some verdicts have been corrected since. To"
+            " renew it: pyaudit run --as-baseline --out FOLDER --gmr-source FILE"
         )
     skipped = {
         "Claims not run": result.not_run,

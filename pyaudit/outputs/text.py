@@ -18,7 +18,7 @@ _LATEX = {
     "₂": "$_2$", "₃": "$_3$", "Σ": r"$\Sigma$", "“": "``", "”": "''", "π": r"$\pi$",
     "Θ": r"$\Theta$", "Φ": r"$\Phi$", "α": r"$\alpha$", "β": r"$\beta$", "γ": r"$\gamma$",
     "δ": r"$\delta$", "ε": r"$\varepsilon$", "λ": r"$\lambda$", "φ": r"$\phi$",
-    "ᾱ": r"$\bar\alpha$",
+    "ᾱ": r"$\bar\alpha$", "†": r"\dag{}",
 }  # fmt: skip
 
 

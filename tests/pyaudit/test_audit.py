@@ -102,7 +102,11 @@ def test_the_released_baseline_loads_and_two_of_its_tables_still_match(plain):
     assert baseline.older
     assert set(baseline.claims) <= {claim.id for claim in REGISTRY}
     assert "claim singular-c: the verdict was contradicted and is qualified" in result.regressions
-    assert not [text for text in result.regressions if re.search("table (ladder|ten-d)", text)]
+    assert all(re.match(r"claim \S+: the verdict was", text) for text in result.regressions)
+    assert {"not-equivalent", "slips-not-enough"} <= set(result.passed)
+    assert "example-matrix" in result.no_baseline
+    baseline.tables["ladder"][0]["forms"] = "17"
+    assert any("table ladder" in text for text in baseline.compare(plain[0]).regressions)
 
 
 def test_the_first_screen_answers(plain):
