@@ -10,7 +10,7 @@ from pyaudit.claims.lab import Lab, measurement, need
 from pyaudit.claims.script import LOGLIK, require_script
 from pyaudit.inputs.blanchard_quah import SavedFit
 from pyaudit.replication.findings import read_findings
-from pyaudit.replication.summaries import BQ, PUBLISHED_ORDER, Empirical
+from pyaudit.replication.summaries import BQ, Empirical
 from reference.arrays import Array
 from reference.estimation import GaussianMixture, StructuralModel
 
@@ -44,7 +44,7 @@ def empirical_complex_roots(lab: Lab) -> Judgement:
     orders, runs = complex_stages(lab), [run for run in _stored(lab).runs if run.case.compiled]
     settings = {(run.case.directions, run.case.instruments) for run in runs}
     met = {(run.case.directions, run.case.instruments) for run in runs if run.complex_at}
-    (own,) = (order for order in orders if order.p == PUBLISHED_ORDER)
+    own = need(read_findings(lab.studies).published_order, f"runs with GMR's AR order in {BQ}")
     return Judgement(
         bool(met),
         f"In a stored study of GMR's own estimators, the roots are complex at GMM's first optimum"

@@ -60,7 +60,9 @@ def run(sources: Sources, out: Path, as_baseline: bool, as_json: bool) -> int:
 def check(sources: Sources, folder: Path | None, as_json: bool) -> int:
     baseline = Baseline.load(folder or default_baseline())
     _say_data(sources, as_json)
-    with auditing(sources, (folder or default_baseline()) / "studies") as audit:
+    # --as-baseline judges with the studies that come with the package, and stores none.
+    own = folder if folder and (folder / "studies").is_dir() else default_baseline()
+    with auditing(sources, own / "studies") as audit:
         result = baseline.compare(audit)
     if not result.passed and not result.regressions:
         raise InputError(

@@ -1,5 +1,6 @@
 """A rectangle of numbers among lines of cells."""
 
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ def read_rows(path: Path, reading: Reading) -> Array:
     with files.reading(path):
         text = read_text(files.load(path), reading.encoding, limits.MODEL_CELLS)[0]
         lines = text_grid(text, reading.decimal or ".").lines
-        rows = [line for line in lines if line.values]
+        rows = list(dropwhile(lambda line: not line.values, lines))
         if not rows:
             raise InputError("it holds no numbers")
         if odd := [x for x in rows if x.words or len(x.values) != len(rows[0].values)]:

@@ -87,7 +87,9 @@ def read_model(
             notes.append(f"{option} takes the place of the file's {listed(own)}.")
             if any(keys.part_of(key) == keys.THETA for key in fields):
                 own.append("coefficients")
-        fields = {k: v for k, v in fields.items() if k not in own} | _scale(option, text, reading)
+        fields = {k: v for k, v in fields.items() if k not in own} | _scale(
+            option, text, reading, notes
+        )
     with files.reading(file or name):
         model = build_model(name, fields, parsed.kind, reading, notes)
         if len(entries) == 1 and type(tree) is dict and tree is not entries[chosen]:
@@ -168,11 +170,12 @@ def _unnamed(kind: str, tree: Any, reading: Reading, notes: list[str]) -> Fields
     )
 
 
-def _scale(option: str, text: str, reading: Reading) -> Fields:
+def _scale(option: str, text: str, reading: Reading, notes: list[str]) -> Fields:
     """The field that --c or --sigma gives."""
     file, plain = _file_named(text), Reading(reading.decimal, reading.encoding)
     with files.reading(file or option):
-        kind, tree, _ = parse_file(file, plain) if file else parse_typed(text, plain)
+        kind, tree, remarks = parse_file(file, plain) if file else parse_typed(text, plain)
+        notes += [f"{option}: {remark}" for remark in remarks]
         wanted = [keys.C, keys.SIGMA][:: 1 if option == "--c" else -1]
         entries = find_entries(tree)
         fields = entries[choose(list(entries), None, [])] if entries else tree

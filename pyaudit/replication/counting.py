@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from pyaudit.replication.compare import LOGLIK_GAP, compare, matched
 from pyaudit.replication.designs import Design
@@ -24,6 +24,7 @@ from pyaudit.replication.summaries import (
     Simulated,
     Work,
 )
+from pyaudit.sweep.summary import Z95
 
 Arms = dict[str, Arm]
 
@@ -178,6 +179,6 @@ def paired_shares(first: Sequence[bool], second: Sequence[bool]) -> Interval:
     that the interval does not shrink to a point where no pair disagrees."""
     pairs = Counter(zip(first, second, strict=True))
     gained, lost, total = pairs[True, False] + 0.5, pairs[False, True] + 0.5, len(first) + 2
-    half = float(ndtri(0.975)) * math.sqrt(gained + lost - (gained - lost) ** 2 / total) / total
+    half = Z95 * math.sqrt(gained + lost - (gained - lost) ** 2 / total) / total
     centre, mean = (gained - lost) / total, (gained - lost) / len(first)
     return Interval(mean, max(centre - half, -1), min(centre + half, 1))

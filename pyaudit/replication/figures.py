@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from pyaudit.outputs.figures import RIGHT, TESTED, THIRD, Picture, panels, picture
 from pyaudit.outputs.text import printable
@@ -47,6 +47,10 @@ def restarts(arms: dict[str, Arm]) -> Picture:
                     panel.plot(search.after, height, "o", ms=13, mfc="none", color="black")
         if ends and min(ends) > 0 and max(ends) > 20 * min(ends):
             panel.set_xscale("log")
+            low, high = panel.get_xlim()
+            panel.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 1e3 * low else (1,)))
+            panel.xaxis.set_major_formatter("{x:g}")
+            panel.minorticks_off()
         for row in range(1, len(names)):
             panel.axhline(row - 0.5, color="0.9", linewidth=0.8)
         panel.set_yticks(list(names), list(names.values()))

@@ -28,9 +28,9 @@ from pyaudit.replication.summaries import (
 )
 from pyaudit.studies.plan import Plan, Planner, Request
 from pyaudit.studies.stored import Result
+from pyaudit.sweep.jobs import Records
 from reference.arrays import Array
 
-Records = list[dict[str, Any]]
 CASES = [
     *(Case(p, name, extra, True) for extra, name, p in product((0, 3), DIRECTIONS, range(1, 7))),
     Case(4, "default", 0, False),

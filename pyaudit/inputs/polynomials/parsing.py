@@ -14,11 +14,10 @@ from pyaudit.inputs.formats.text import read_text, text_grid
 from pyaudit.inputs.formats.trees import json_tree
 from pyaudit.inputs.grid import Grid, listed
 from pyaudit.inputs.polynomials import keys
-from pyaudit.inputs.polynomials.assembly import Model as Model
 from pyaudit.inputs.polynomials.blocks import grid_matrices
 from pyaudit.inputs.polynomials.source import is_source, source_tree
 from pyaudit.inputs.polynomials.typed import typed_matrix, typed_polynomial
-from pyaudit.inputs.reading import Reading as Reading
+from pyaudit.inputs.reading import Reading
 
 
 class Parsed(NamedTuple):
@@ -108,11 +107,15 @@ def _workbook(sheets: dict[str, Grid], reading: Reading) -> Parsed:
         used, tree = [], {}
         for name, grid in grids.items():
             try:
-                tree |= grid_matrices(grid, name)
-                used.append(name)
+                found = grid_matrices(grid, name)
             except InputError:
                 if keys.role(name):
                     raise
+                continue
+            if twice := sorted(found.keys() & tree.keys()):
+                raise InputError(f"{twice[0]} stands on the sheet {name} and on another; keep one")
+            tree |= found
+            used.append(name)
     notes = [note for name in used for note in _remarks(grids[name])]
     if others := [name for name in sheets if name not in used]:
         notes.append(f"Left out: the sheet{'s' * (len(others) > 1)} {listed(others)}.")

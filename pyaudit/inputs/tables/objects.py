@@ -40,6 +40,14 @@ def object_grid(tree: Any, reading: Reading) -> tuple[str, Grid]:
         grid = make_grid(rows, reading.decimal)
         grid.notes += notes
     grid.unit = "row"
+    for frame in (objects[name] for name in names if isinstance(objects[name], Frame)):
+        for key in (key for key, x in frame.items() if x is None or len(x) != _length(frame)):
+            if TIME_NAME.fullmatch(key) and not reading.order:
+                raise InputError(
+                    f"column {key} looks like dates and is no plain vector; convert it in R with"
+                    " as.Date(), or give --order oldest-first or --order newest-first"
+                )
+            grid.left_out.append(f"column {key}, which is no plain vector")
     if others := [name for name in objects if name not in names]:
         grid.left_out.append(f"the object{'s' * (len(others) > 1)} {listed(others)}")
     return listed(names, 4) if len(objects) > 1 else "", grid
