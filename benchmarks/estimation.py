@@ -82,7 +82,7 @@ def growth() -> Iterator[Row]:
         value = ours(partial(objective.loglik, x))[0]
         both = ours(partial(objective.loglik, x, np.empty_like(x)))[0]
         whole = partial(fit, y, 1, ma.q, workers=1)
-        result, seconds, _ = _timed(whole)
+        result, _, seconds = _timed(whole)
         yield {
             "n": ma.n,
             "q": ma.q,

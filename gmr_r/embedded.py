@@ -95,7 +95,8 @@ def _unpack(numbers: io.BytesIO, text: io.BytesIO) -> Any:
     if kind in (LIST, NAMED):
         names = words(size) if kind == NAMED else None
         items = [_unpack(numbers, text) for _ in range(size)]
-        return dict(zip(names, items, strict=True)) if names else items
+        # Of two elements with one name, R's $ takes the first.
+        return {name: items[names.index(name)] for name in names} if names else items
     if kind in (NOTHING, TEXT):
         return words(size) if kind == TEXT else None
     array = take(size).astype(complex if kind == COMPLEX else float)

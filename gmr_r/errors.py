@@ -25,7 +25,7 @@ class SourceError(BridgeError):
 
 
 class RUnavailableError(BridgeError):
-    """R or rpy2 is missing, or they do not fit each other. The message gives the cure.
+    """R is missing, or the installed rpy2 does not fit it. The message gives the cure.
 
     Examples
     --------

@@ -33,7 +33,7 @@ def statements(code: str, level: int = 0) -> Iterator[Tokens]:
         elif not token.startswith("#"):
             if depth == level:
                 header = token == "(" and bool(current) and current[-1] in _AWAITS_BODY
-            current.append(token.strip("`") or token)
+            current.append("function" if token == "\\" else token.strip("`") or token)
         depth += opens - closes
 
 

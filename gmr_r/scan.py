@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from gmr_r.copies import Source
 from gmr_r.session import Session
 
+_FUNCTION = ("function", "\\")
 _SIZE = re.compile(r"(dim|nrow|ncol|NROW|NCOL|length)\(.*|\d+L?")
 _CONSTANT = re.compile(r"(-?)\(?([\d.]+(?:e[-+]?\d+)?)L?\)?(?:\^\(?(-?\d+)\)?)?")
 
@@ -52,7 +53,7 @@ class Node:
     def alternative(self) -> list["Node"] | None:
         """If this is in a branch of an ``if``, that statement's other branches."""
         node = self
-        while node.parent and node.parent.children[0].token != "FUNCTION":
+        while node.parent and node.parent.children[0].text not in _FUNCTION:
             if node.parent.children[0].token == "IF":
                 branches = node.parent.arguments[1:]
                 if node in branches:
@@ -103,7 +104,7 @@ class Scan:
         self.functions = {
             pair[0].code: pair[1]
             for node in root.children
-            if (pair := node.assignment) and pair[1].children[0].token == "FUNCTION"
+            if (pair := node.assignment) and pair[1].children[0].text in _FUNCTION
         }
 
     def findings(self) -> list[Finding]:
@@ -150,7 +151,7 @@ def _dropped_imaginary_part(node: Node, function: Node) -> str | None:
     if node.callee != "Re" or not node.arguments:
         return None
     statement, argument = node, node.arguments[0].code
-    while statement.parent and statement.parent.children[0].text not in ("{", "if", "function"):
+    while statement.parent and statement.parent.children[0].text not in ("{", "if", *_FUNCTION):
         statement = statement.parent
     kept = (n.callee == "Im" and n.arguments[0].code == argument for n in statement.walk())
     return None if any(kept) else argument

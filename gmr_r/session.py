@@ -81,7 +81,7 @@ class Session:
     Raises
     ------
     RUnavailableError
-        If R or rpy2 is missing, or they do not fit.
+        If R is missing, or the installed rpy2 does not fit it.
 
     Examples
     --------

@@ -13,6 +13,8 @@ EPS = float(np.finfo(float).eps)
 
 def real_array(value: ArrayLike, name: str, error: type[ValueError] = InvalidModelError) -> Array:
     """Return a C-ordered copy of ``value`` in doubles. Refuse what is not real and finite."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise error(f"{name} holds masked values")
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":

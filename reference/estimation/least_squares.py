@@ -38,12 +38,16 @@ def two_stage(y: Array, p: int, q: int, extra: int) -> tuple[Array, Array]:
     return stacked(y.T @ weights), weights * len(y)
 
 
+def long_var(y: Array, p: int, q: int) -> tuple[Array, int]:
+    """The residuals of a VAR that is long enough for these orders, and its own order."""
+    order = max(min(p + 4 * q + 2, len(y) // (5 * y.shape[1])), 1)
+    history = lagged(y, 1, order)
+    return y - history @ regress(history[order:], y[order:]), order
+
+
 def hannan_rissanen(y: Array, p: int, q: int) -> VARMA:
     """A rough fundamental fit: regress on lags of ``y`` and of a long VAR's residuals."""
-    length, n = y.shape
-    order = max(min(p + 4 * q + 2, length // (5 * n)), 1)
-    history = lagged(y, 1, order)
-    innovations = y - history @ regress(history[order:], y[order:])
+    innovations, order = long_var(y, p, q)
     x = np.hstack([lagged(y, 1, p), lagged(innovations, 1, q)])[max(order, p) :]
     target = y[max(order, p) :]
     slopes = regress(x, target)

@@ -12,7 +12,7 @@ import numpy as np
 from reference.arrays import Array
 from reference.compiled.climb import climb
 from reference.compiled.exact import penalised
-from reference.estimation.least_squares import lagged, regress, stacked
+from reference.estimation.least_squares import lagged, long_var, stacked
 from reference.estimation.ml import GRADIENT_TOLERANCE, MLFit
 from reference.estimation.model import StructuralModel, side_by_side
 from reference.estimation.shocks import Shocks
@@ -58,9 +58,7 @@ class Penalised:
         self.regressors = np.array(basis * np.sqrt(self.length), order="C")
         self.triangle = triangle / np.sqrt(self.length)
 
-        order = max(min(p + 4 * q + 2, len(y) // (5 * self.n)), 1)
-        history = lagged(y, 1, order)
-        innovations = y - history @ regress(history[order:], y[order:])
+        innovations, order = long_var(y, p, q)
         self.scale = np.linalg.cholesky(innovations[order:].T @ innovations[order:] / len(y))
         self.y = np.array(np.linalg.solve(self.scale, y[p:].T).T, order="C")
         # Starts are made from a long VAR's whitened residuals, and from those at lags 1 to q.

@@ -27,7 +27,7 @@ class Restarts:
         stage. A model with more forms than this is searched by single flips.
     jitter : int
         Random climbs from each good maximum. A start begins with three times as many. With 0
-        nothing is random, and there is one start.
+        there are none, and by default one start.
     forms : callable, optional
         Maps a polynomial to the forms to restart from, in one pass for GMM and one for ML, as in
         GMR's procedure. This selects the estimator without a penalty.

@@ -1,15 +1,19 @@
-"""Parts of a file that a reader could pass over without a word."""
+"""Parts of an input that could be passed over without a word."""
 
 import subprocess
 
+import numpy as np
 import openpyxl
 import pytest
 
+from gmr_r import Script, Source
+from gmr_r.scan import Scan
 from pyaudit.errors import InputError
 from pyaudit.inputs.matrices import read_rows
 from pyaudit.inputs.models import read_model
 from pyaudit.inputs.reading import Reading
 from pyaudit.inputs.series import read_sample
+from reference import MatrixPolynomial
 
 
 def test_a_second_theta_on_another_sheet(tmp_path):
@@ -45,3 +49,15 @@ def test_what_was_assumed_of_c_is_said():
     model = read_model(None, "2 1; 0 3", "1.0e+03 *\n0.001 0\n0 0.002")
     assert model.gmr_form()[1][1, 1] == 2
     assert any(note.startswith("--c: ") and "scale" in note for note in model.notes)
+
+
+def test_a_masked_coefficient():
+    with pytest.raises(ValueError, match="masked"):
+        MatrixPolynomial(np.ma.masked_equal([1.0, -999.0], -999))
+
+
+def test_a_short_function_and_a_repeated_name_are_read_as_r_reads_them(session):
+    source = Source("candidate", "a.R", "", "f <- \\(x)\n  list(C = Re(x), C = 0)")
+    assert source.functions == ["f"]
+    assert [found.target for found in Scan.of(session, source).findings()] == ["x"]
+    assert Script(session, source).call("f", 3).value == {"C": 3}
