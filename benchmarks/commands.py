@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import duration, require
-from pyaudit.sweep.jobs import cores
 from pyaudit.table import Row
 from reference.arrays import Array
+from reference.cores import cores
 
 
 def _seconds(command: str, data: Array | None = None, cold: bool = False) -> float:

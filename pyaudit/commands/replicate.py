@@ -20,8 +20,8 @@ from pyaudit.replication.arms import replicate
 from pyaudit.replication.document import replication_document
 from pyaudit.replication.runner import Runner
 from pyaudit.replication.settings import QUICK, Settings, default_directions
-from pyaudit.sweep.jobs import cores
 from reference.arrays import Array
+from reference.cores import cores
 
 MOST_SERIES = 6
 """Each stage restarts 2ⁿ − 1 times in each arm."""

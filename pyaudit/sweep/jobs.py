@@ -31,6 +31,7 @@ from gmr_r.source import GMR_NAMES
 from pyaudit.diff.implementations import Implementation, Subject
 from pyaudit.errors import InputError
 from pyaudit.outputs.files import Inputs, protect, to_json, write_file
+from reference.cores import cores
 
 Records = list[dict[str, Any]]
 Task = Callable[[int], Records]
@@ -135,10 +136,6 @@ class Job:
                     return
                 for future in wait(pending, timeout=5, return_when=FIRST_COMPLETED).done:
                     yield pending.pop(future), future.result()
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
