@@ -1,6 +1,5 @@
 """The whole estimator, from the data to a `Fit`."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from reference.arrays import real_array
+from reference.cores import cores
 from reference.errors import DataError
 from reference.estimation import starts
 from reference.estimation.gmm import MomentStage
@@ -153,7 +153,7 @@ def fit(
             if not penalty:
                 return result(_without_penalty(plain, moments, seed))
             objective = Penalised(y, ar, ma, FAMILIES[shocks], floor, penalty, demean)
-            found = _with_penalty(objective, moments, seed, workers or _cores(), progress)
+            found = _with_penalty(objective, moments, seed, workers or cores(), progress)
     except np.linalg.LinAlgError as error:
         raise DataError(f"the columns vary too little to fit this model ({error})") from error
     fitted = result(found, penalty=penalty, penalised_objective=objective)
@@ -197,10 +197,7 @@ def _with_penalty(
         independent=[start.value for start in found],
         interrupted=interrupted,
         crossings=survey.crossings,
+        unmirrored=survey.unmirrored,
     )
     search.restarts = max(start.restarts for start in found)
     return search
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -40,6 +40,11 @@ def on_search(stage: str, found: Search[Any]) -> Iterator[str]:
             if found.starts > 1
             else "There was only one start, so more starts may find a higher optimum."
         )
+    if found.unmirrored:
+        yield (
+            "A mirrored form of the best fit failed its accuracy check, so some regimes were not "
+            "tried. Those without a fit of their own are not rejected."
+        )
     if found.single_flips:
         yield (
             f"The {stage} stage had too many representations for its budget and searched by single "

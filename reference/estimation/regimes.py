@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -59,6 +58,8 @@ class Survey:
     peaks: list[Peak]
     edges: list[tuple[Peak, Peak]] = field(default_factory=list)
     """A maximum, and the same with roots held on the circle at a cost below `ON_CIRCLE`."""
+    unmirrored: bool = False
+    """Whether a mirrored form of the best maximum failed its check, and so was not tried."""
 
     def run(self, threads: Pool, seed: int, progress: Callable[[Progress], None]) -> None:
         rng, left, done = np.random.default_rng([seed, 0, 1]), dict[int, float](), 0
@@ -119,9 +120,12 @@ class Survey:
         """Starts in rejected regimes. The best maximum also reaches for distant ones."""
         o, forms = self.objective, list[MatrixPolynomial]()
         large = too_many_forms(o, self.settings)
-        with suppress(AccuracyError):
-            if is_best:
+        if is_best:
+            try:
                 forms.extend([fundamental(origin.ma)] if large else other_forms(origin.ma))
+                self.unmirrored = False
+            except AccuracyError:
+                self.unmirrored = True
         # A shock that comes a period later is in the next regime too, out of a flip's reach.
         points = starts.delays(o, origin.x)[:TRIES] if large and is_best and o.q else []
         tried = Counter[int]()

@@ -101,10 +101,12 @@ class Fit:
     @cached_property
     def plausible_regimes(self) -> list[int]:
         """The numbers of roots inside that the data do not reject against the best, at 95%."""
-        if self.ml_search.interrupted:
-            return list(range(self.objective.n * self.objective.q + 1))
-        values = {inside: best.value for inside, best in self.ml_search.by_regime().items()}
-        return plausible(values, self.objective.n, self.ml_search.crossings)
+        found, every = self.ml_search, range(self.objective.n * self.objective.q + 1)
+        if found.interrupted:
+            return list(every)
+        values = {inside: best.value for inside, best in found.by_regime().items()}
+        kept = plausible(values, self.objective.n, found.crossings)
+        return [k for k in every if k in kept or (found.unmirrored and k not in values)]
 
     @property
     def verdict(self) -> str:

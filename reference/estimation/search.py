@@ -83,6 +83,8 @@ class Search(Generic[T]):
     crossings: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of regimes: the first one's best maximum may have roots on the circle, beyond which is
     the second."""
+    unmirrored: bool = False
+    """Whether some form of the best optimum could not be computed, and so was not tried."""
 
     @property
     def starts(self) -> int:

@@ -10,7 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from reference import VARMA, MatrixPolynomial
-from reference.estimation import Interrupted, Restarts, StudentT, fit, notes
+from reference.errors import AccuracyError
+from reference.estimation import Interrupted, Restarts, StudentT, fit, notes, regimes
 from reference.estimation.deconvolution import deconvolved
 from reference.estimation.designs import designs, doubtful_designs
 from reference.estimation.inference import residual_checks
@@ -174,3 +175,22 @@ def test_deconvolution_finds_the_regime_without_a_flip(shocks):
 def test_bad_options_are_refused(options):
     with pytest.raises(ValueError, match=r"penalty|at least 1"):
         fit(sample("pure VAR"), 1, **options)
+
+
+def test_a_regime_that_could_not_be_tried_is_not_rejected(monkeypatch):
+    def refuse(ma):
+        raise AccuracyError("planted")
+
+    # With no budget a start stays in the regime where deconvolution puts it.
+    y, meagre = sample("complex pair inside", 1000), Restarts(budget=0, jitter=0)
+    tried = fit(y, 1, restarts=meagre)
+    assert tried.plausible_regimes == [2]
+    assert 0 in tried.ml_search.by_regime()
+    assert "not tried" not in tried.summary()
+
+    monkeypatch.setattr(regimes, "fundamental", refuse)
+    monkeypatch.setattr(regimes.starts, "flips", lambda *_, **__: [])
+    untried = fit(y, 1, restarts=meagre)
+    assert 0 not in untried.ml_search.by_regime()
+    assert untried.verdict == "these data cannot tell"
+    assert "not tried" in untried.summary()
