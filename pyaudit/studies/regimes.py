@@ -14,7 +14,7 @@ from pyaudit.table import Table
 from reference import VARMA, MatrixPolynomial
 from reference.arrays import Array
 from reference.estimation import GaussianMixture, StructuralModel, StudentT, fit
-from reference.estimation.designs import designs, doubtful_designs
+from reference.estimation.designs import designs, doubtful_designs, pure_var
 
 SHORT, LONG = 159, 1500
 
@@ -25,11 +25,12 @@ class Case:
     simulate: Callable[[np.random.Generator], Array]
     ar: int
     inside: int
+    ma: int = 1
 
 
-def _of(name: str, model: StructuralModel, length: int) -> Case:
+def _of(name: str, model: StructuralModel, length: int, ma: int = 1) -> Case:
     inside = model.varma.ma.count_inside()
-    return Case(name, partial(model.simulate, length), len(model.varma.phi), inside)
+    return Case(name, partial(model.simulate, length), len(model.varma.phi), inside, ma)
 
 
 def _gmr(rng: np.random.Generator) -> Array:
@@ -56,6 +57,9 @@ def cases() -> list[Case]:
         Case("GMR's design", _gmr, 0, 1),
         Case("pure VAR, GARCH shocks", _garch, 1, 0),
         *(_of(name, designs()[name], LONG) for name in clear),
+        _of("pure VAR, n = 1", pure_var(1), SHORT),
+        _of("pure VAR, n = 3", pure_var(3), SHORT),
+        _of("pure VAR, n = 1, fitted with q = 4", pure_var(1), SHORT, ma=4),
     ]
 
 
@@ -67,7 +71,7 @@ class Regimes:
         records = []
         for number, case in enumerate(cases()):
             y = case.simulate(np.random.default_rng([200 + number, part]))
-            result = fit(y, case.ar, workers=1)
+            result = fit(y, case.ar, case.ma, workers=1)
             records.append(
                 {
                     "design": case.name,
@@ -88,8 +92,8 @@ class Regimes:
             for (name, length), group in pd.DataFrame(records).groupby(["design", "T"], sort=False)
         ]
         note = (
-            "Bivariate models, fitted by pyaudit fit with their own AR order and q = 1. A root on "
-            "the circle counts as not inside. GARCH shocks break the model's assumption of "
-            "independence. Brackets hold Wilson's 95% intervals."
+            "Unless stated, the models are bivariate, and pyaudit fit has their AR order and "
+            "q = 1. A root on the circle counts as not inside. GARCH shocks break the model's "
+            "assumption of independence. Brackets hold Wilson's 95% intervals."
         )
         return Result([Table("regimes", "Which regimes the data do not reject", rows, note)])

@@ -42,10 +42,15 @@ def designs() -> dict[str, StructuralModel]:
     }
 
 
+def pure_var(n: int) -> StructuralModel:
+    """A VAR(1) in up to four variables, as a model with an MA part of zero."""
+    return _model(np.zeros((n, n)))
+
+
 def doubtful_designs() -> dict[str, StructuralModel]:
     """Bivariate models whose regime a short sample can hardly tell."""
     return {
-        "pure VAR": _model(np.zeros((2, 2))),
+        "pure VAR": pure_var(2),
         "weak MA part": _model(np.array([[0.2, 0.05], [0.0, -0.15]])),
         "over-differenced": _model(np.array([[1.0, 0.0], [0.2, 0.4]])),
         "nearly Gaussian": replace(

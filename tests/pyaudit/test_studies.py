@@ -67,7 +67,7 @@ def test_the_study_of_regimes(monkeypatch):
     for column, expected in (("true regime in the set", "10"), ("called not fundamental", "01")):
         assert "".join(cell[0] for cell in table.column(column)) == expected
     assert {case.simulate(np.random.default_rng(0)).shape for case in cases.values()} == {
-        (159, 2),
+        *((159, n) for n in (1, 2, 3)),
         (1500, 2),
     }
 
