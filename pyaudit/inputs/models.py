@@ -78,6 +78,11 @@ def read_model(
         )
     name = (file.name if file else "typed model") + (f" ({chosen})" if len(entries) > 1 else "")
     fields = entries[chosen]
+    if "C" in fields and any(re.fullmatch(r"MA\(\d+\)", key) for key in fields):
+        raise InputError(
+            f"{name}: beside MA(1), C may be a constant, as in EViews. If it is, give --ignore C;"
+            " if not, call the lags MA1, MA2 and so on"
+        )
     if (text := c if sigma is None else sigma) is not None:
         option = "--c" if sigma is None else "--sigma"
         own = [key for key in fields if keys.part_of(key) in (keys.C, keys.SIGMA)]
@@ -138,6 +143,8 @@ def _unnamed(kind: str, tree: Any, reading: Reading, notes: list[str]) -> Fields
     other = keys.part_of(name) in (keys.C, keys.SIGMA, keys.AR)
     if value is None or (other and not re.fullmatch(r"[Aa]\d*", name)):  # A is anyone's matrix
         raise no_model(tree)
+    if keys.part_of(name) == keys.MA:  # alone, ma = 2 is no order
+        return {name: value}
     array, layout = real_array(lags.numeric(value), "its content"), reading.layout
     if name not in ("", "ans") and not reading.sign and layout != "coefficients":
         notes.append(

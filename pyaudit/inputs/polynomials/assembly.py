@@ -1,5 +1,6 @@
 """A model from its fields. Each field is used, named as left out, or the reason for a refusal."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,6 +67,7 @@ def build_model(name: str, fields: Fields, kind: str, reading: Reading, notes: l
     model = None
     if given := parts.get(keys.THETA) or parts.get(keys.MA):
         thetas = _stack(given, kind, layout, notes, monic=True, n=n)
+        _require_no_lag_zero(given, thetas, reading.layout)
         sign = _sign(given, fields, len(thetas[0]), reading, notes)
         if c is None and keys.COEFFICIENTS not in parts:
             notes.append("No C was given, so it is the identity.")
@@ -111,7 +113,8 @@ def _sorted(fields: Fields, layout: str | None) -> dict[str, Given]:
         given = parts.get(part, {})
         # With a lag 0 they are the polynomial's own coefficients.
         if given and keys.COEFFICIENTS not in parts and (0 in given or layout == "coefficients"):
-            parts[keys.COEFFICIENTS] = parts.pop(part)
+            shift = 0 not in given  # Theta(:,:,1) is then lag 0
+            parts[keys.COEFFICIENTS] = {k and k - shift: x for k, x in parts.pop(part).items()}
     return parts
 
 
@@ -134,7 +137,7 @@ def scale(parts: dict[str, Given], notes: list[str]) -> tuple[Array | None, list
                 f"its {key} is not CC′; keep one of {key} and C, or give --ignore {key}"
             )
         return c, [*used, key]
-    if key in ("sigma", "σ") and sigma.size == 1 and sigma.item() != 1:
+    if re.match("(sig|σ)(?!.*(2|²|sq))", key) and sigma.size == 1 and sigma.item() != 1:
         raise InputError(
             f"{key} may be a standard deviation or a variance; call it C for the one, and sigma2"
             " for the other"
@@ -176,7 +179,21 @@ def _stack(
         notes.append(
             f"As there is a {name}, the matrices are the coefficients, and enter with plus."
         )
-    return lags.numbered(by_lag, int(monic))
+    # Programs name only the lags that they fit. Theta12 may be an entry, and so may ma11.
+    gaps = all(keys.part_of(key) == keys.MA for key, _ in given.values()) and min(by_lag) < 11
+    return lags.numbered(by_lag, int(monic), gaps=gaps)
+
+
+def _require_no_lag_zero(given: Given, thetas: Array, layout: str | None) -> None:
+    """Many a stack starts with Θ₀ = I. Only a scalar's name, such as ma1, is sure of its lag."""
+    key = next(iter(given.values()))[0]
+    stated = None not in given and len(thetas[0]) == 1 and ":" not in key
+    identity = len(thetas) > 1 and np.array_equal(thetas[0], np.eye(len(thetas[0])))
+    if identity and not stated and layout != "lags":
+        raise InputError(
+            f"{key} starts with the identity. Give --layout coefficients if that is lag 0, or"
+            " --layout lags if it is lag 1"
+        )
 
 
 def _sign(given: Given, fields: Fields, n: int, reading: Reading, notes: list[str]) -> str:
@@ -194,12 +211,8 @@ def _sign(given: Given, fields: Fields, n: int, reading: Reading, notes: list[st
     key = next(iter(given.values()))[0]
     if keys.part_of(key) == keys.THETA and "Delta" not in fields:
         return "minus"
-    # ma1, ma.L1 and maparams are R's and statsmodels' names. Delta marks the model in an arima.
-    sign, other = (
-        ("plus", "minus")
-        if n == 1 and (keys.plain(key) != "ma" or "Delta" in fields)
-        else ("minus", "plus")
-    )
+    # R, statsmodels, MATLAB and EViews write a scalar ma with plus. Delta marks an arima's model.
+    sign, other = ("plus", "minus") if n == 1 else ("minus", "plus")
     notes.append(
         f"Programs differ on the sign of {key}. It was taken to enter with {sign}"
         f"{', as in GMR' * (sign == 'minus')}; for the other sign give --sign {other}."

@@ -101,5 +101,10 @@ def no_model(tree: Any) -> InputError:
                 f"it holds an object of class {value.classes[0]}, in which no MA polynomial is"
                 " known; save the matrices as Theta and C. Fits of R's arima and MTS are read"
             )
+    for key in tree if isinstance(tree, dict) else ():
+        if keys.part_of(key) in keys.POLYNOMIAL:
+            if _is_order(tree[key]):
+                return InputError(f"{key} may be an order; if it is a coefficient, call it ma1")
+            return InputError(f"{key} is not written as rows of numbers, as in [[4, -3], [5, 4]]")
     found = f"; it has {listed(list(tree))}" if isinstance(tree, dict) and tree else ""
     return InputError(f"no Theta or coefficients in it{found}")

@@ -13,7 +13,7 @@ _ROLES = {
     MA: r"v?ma(?:coefs?|coefficients?|params)?l?(\d{0,4})",
     COEFFICIENTS: r"coefficients|coefficient(\d{1,4})",
     C: r"c",
-    SIGMA: r"sigma(?:2|sq|[uea]|eps|epsilon)?|omega"
+    SIGMA: r"sig(?:ma)?(?:2|sq)?(?:[ueaεvw]|eps|(?:var)?epsilon)?2?|omega"
     r"|(?:residuals?|innovations?|errors?|noise)?(?:cov|covariance|variance)",
     AR: r"(?!var$)(?:phis?|v?ar(?:coefs?|coefficients?|params)?|a)l?(\d{0,4})",
 }
@@ -24,8 +24,9 @@ _ABOUT_A_FIT = re.compile(
     r"|.*(?:standarderror|stderr|band|tstat|tratio|pvalue|resid|hessian|varcoef|impulse|irf).*"
 )
 _LIKE_A_PART = re.compile(
-    r".*(?:theta|sigma|omega|chol|impact).*|(?:s?ma|cov|coef|psi)[\d,]*|c[\d,]+"
+    r".*(?:theta|sigma|omega|chol|impact).*|(?:ma|cov|coef|psi)[\d,]*|c[\d,]+|malags"
 )
+SEASONAL = re.compile(r"(?:sma|seasonalma\D*|masl)\d*")
 _LIKE_A_MATRIX = re.compile(r"(?:[bdmqs]|cov.*|coef.*|ma.*|sig.*)\d*")
 
 
@@ -61,4 +62,5 @@ def is_about_a_fit(key: str) -> bool:
 def is_like_a_part(key: str, *, matrix: bool) -> bool:
     """Names that are too short or too common count only for a matrix of the model's size."""
     text = plain(key)
-    return bool(_LIKE_A_PART.fullmatch(text) or (matrix and _LIKE_A_MATRIX.fullmatch(text)))
+    patterns = [_LIKE_A_PART, SEASONAL, *[_LIKE_A_MATRIX] * matrix]
+    return any(pattern.fullmatch(text) for pattern in patterns)

@@ -93,19 +93,14 @@ def stack(
                 f"{name} is one row of {matrix.size} numbers. Write a matrix by rows, or give"
                 " --layout lags if they are the lags of a scalar model"
             )
-        if monic and np.array_equal(blocks[0], np.eye(len(blocks[0]))):
-            raise InputError(
-                f"{name} starts with the identity. Give --layout coefficients if that is lag 0, or"
-                " --layout lags if it is lag 1"
-            )
     notes.append(f"{name} was read as {len(blocks)} lags in turn, from lag {int(monic)}.")
     return blocks
 
 
-def numbered(lags: dict[int, tuple[str, Any]], first: int) -> Array:
-    """The matrices of names such as Theta1 and Theta2, by their numbers."""
+def numbered(lags: dict[int, tuple[str, Any]], first: int, *, gaps: bool) -> Array:
+    """The matrices of names such as Theta1 and Theta2. With ``gaps``, absent lags are zero."""
     names = ", ".join(name for name, _ in list(lags.values())[:12])
-    if sorted(lags) != list(range(first, first + len(lags))):
+    if not gaps and sorted(lags) != list(range(first, first + len(lags))):
         raise InputError(
             f"the lags must be numbered {first}, {first + 1}, {first + 2} and so on, and it"
             f" has {names}"
@@ -114,4 +109,6 @@ def numbered(lags: dict[int, tuple[str, Any]], first: int) -> Array:
     if len({matrix.shape for matrix in matrices}) > 1:
         raise InputError(f"{names} differ in size")
     require_size(len(matrices[0]), max(lags))
-    return np.array(matrices)
+    result = np.zeros((max(lags) + 1 - first, *matrices[0].shape))
+    result[np.array(sorted(lags)) - first] = matrices
+    return result

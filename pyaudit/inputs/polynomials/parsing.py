@@ -71,7 +71,7 @@ def _parse_text(text: str, reading: Reading, *, is_json: bool) -> Parsed:
             ' what dput prints, or a polynomial such as "1 + 0.63z + 0.36z^2"'
         )
     if (coefficients := typed_polynomial(text, reading.decimal)) is not None:
-        return Parsed("typed", {"coefficients": coefficients}, [])
+        return Parsed("typed", {"coefficients": coefficients.reshape(-1, 1, 1)}, [])
     if is_source(text):
         return Parsed("source", source_tree(text, reading.decimal), [])
     # numpy.savetxt writes its header as a comment.

@@ -71,11 +71,19 @@ def _mts(fit: dict[str, Any]) -> Fitted:
         thetas[chosen - 1] = lags("Theta")
     else:
         thetas = lags("Theta")
+    if "SCMs" in fit and _is_refined(thetas, real_array(fit["coef"], "coef")):
+        thetas = -thetas
     if {"Kindex", "SCMs"} & set(fit):  # there Ph0 multiplies both sides, and is no constant
         thetas = np.linalg.solve(square_matrix(fit["Ph0"], "Ph0"), thetas)
     if "MAorder" in fit and (order := np.ravel(fit["MAorder"])[0]) != len(thetas):
         raise InputError(f"MAorder is {order:g}, and Theta has {len(thetas)} lags")
     return Fitted("R's MTS package", "minus", thetas, sigma)
+
+
+def _is_refined(thetas: Array, estimates: Array) -> bool:
+    """refSCMfit returns the fields of SCMfit, with Theta negated. In ``coef`` it has plus."""
+    free = thetas[thetas != 0]
+    return bool(np.isin(free, estimates).sum() > np.isin(-free, estimates).sum())
 
 
 def _product(regular: Array, seasonal: Array, period: int, *, switched: bool = False) -> Array:

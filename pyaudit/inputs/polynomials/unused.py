@@ -52,6 +52,11 @@ def account_for_surroundings(
 
 
 def _unused(key: str) -> InputError:
+    if keys.SEASONAL.fullmatch(keys.plain(key)):
+        return InputError(
+            f"{key} belongs to a seasonal factor. Give the whole fit, or type the product, as in"
+            f' "(1 + 0.4L)(1 + 0.6L^12)"; if it is no part of the model, give --ignore {key}'
+        )
     return InputError(
         f"{key} looks like a part of the model, and was not used. Next to Theta, a further lag is"
         f" called Theta2, the impact matrix C, and the covariance Sigma; if it is none of these,"
