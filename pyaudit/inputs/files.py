@@ -26,7 +26,7 @@ _COMPRESSED: dict[bytes, Callable[..., Any]] = {
 }
 _KINDS = {
     rb"RD[XA][23]\r?\n|X\n\0|A\r?\n[23]\r?\n\d{6}\r?\n": "r",
-    rb"MATLAB 5": "mat",
+    rb"MATLAB 5|(?s:[\0\x01\x0a\x14\x1e\x28\x32\x33]\0{3}.{8}\0{4}[\x02-\x40]\0{3}[A-Za-z])": "mat",
     rb"\x93NUMPY": "npy",
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": "stata",
     rb"\xd0\xcf\x11\xe0": "xls",
@@ -40,6 +40,7 @@ _REFUSED = {
     rb"PAR1\x15|ARROW1\0": "a Parquet or Arrow file; save it as CSV",
     rb"\$FL[23]@|\0{12}\xc2\xea\x81\x60|HEADER RECORD\*": "a file of SPSS or SAS; save it as CSV",
     rb"New MicroTSP|EViews File": "an EViews workfile; save it as .xlsx or CSV",
+    rb"Octave-1-[LB]": "Octave's own binary format; save it with save -v7",
     rb"%PDF-": "a PDF document; copy the numbers into a text file",
     rb"version https://git-lfs": "a Git LFS pointer, not the file itself; run git lfs pull",
 }

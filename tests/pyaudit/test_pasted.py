@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 from pyaudit.errors import InputError
@@ -50,6 +51,20 @@ def read(request, tmp_path):
         "A = [9/2 -13/4; 5 1/8]",
         "rbind(c(4.5, -3.25), c(5, 0.125))",
         "cbind(c(4.5, 5), c(-3.25, 0.125))",
+        "matrix(c(9/2, 5, -13/4, 2^-3), nr = 2)",
+        "structure(c(0x1.2p+2, 0x1.4p+2, -0x1.ap+1, 0x1p-3), dim = c(2L, 2L))",
+        "Theta = [36 -26; 40 1] / 8;\neig(Theta)",
+        "a = 4.5; Theta = [a -3.25; 5 a/36]",
+        "Theta = [[4.5; 5] [-3.25; 0.125]]",
+        "reshape([4.5 5 -3.25 0.125], 2, 2)",
+        "np.array([4.5, -3.25, 5, 0.125]).reshape(2, 2)",
+        f"In [3]: print(Theta)\nOut[3]: \n{THETA}",
+        "##      [,1]   [,2]\n## [1,]  4.5 -3.250\n## [2,]  5.0  0.125",
+        "Theta = 2×2\n10-1 ×\n\n 45 -32.5\n 50 1.25",
+        "Theta =\n\n 9/2 -13/4\n 5 1/8",
+        r"\frac18 \begin{pmatrix} 36 & 40^{**} \\ -26 & 1 \end{pmatrix}^\top",
+        "\\begin{tabular}{lrr}\n\\toprule\n & y & u \\\\\ny & 4.5 & -3.25 \\\\\n"
+        "u & 5 & 0.125 \\\\\n\\end{tabular}",
         "$$\\hat{\\Theta} = \\begin{pmatrix}\n4.5 & - 3.25 \\\\\n5 & \\frac{1}{8}"
         " \\\\\n\\end{pmatrix}$$",
         r"\left[\begin{array}{rr} \phantom{-}4{,}5 & -3.25\\[2pt] 5 & 1.25 \times"
@@ -69,6 +84,12 @@ def test_theta(read, text):
         "$Theta\n     [,1]   [,2]\n[1,]  4.5 -3.250\n[2,]  5.0  0.125\n\n$C\n    "
         " [,1] [,2]\n[1,]    1  0.5\n[2,]   -2  3.0",
         repr({"Theta": THETA, "C": C}),
+        f">>> Theta\n{THETA!r}\n>>> C\n{C!r}",
+        f"Theta\n{THETA}\nC\n{C}",
+        "> fit$Theta\n [,1] [,2]\n[1,] 4.5 -3.25\n[2,] 5 0.125\n"
+        "> fit$C\n [,1] [,2]\n[1,] 1 0.5\n[2,] -2 3",
+        r"\begin{aligned} \Theta &= \pmatrix{4.5 & -3.25 \cr 5 & .125} \\ C &="
+        r" \left(\begin{matrix} 1 & .5 \\ -2 & 3 \end{matrix}\right) \end{aligned}",
         f"import numpy as np\nTheta = np.{THETA!r}\nC = np.{C!r}",
         "Theta: [[4.5, -3.25], [5, 0.125]]\nC: [[1, 0.5], [-2, 3]]",
         r"\Theta = \begin{bmatrix}4.5&-3.25\\5&.125\end{bmatrix},\quad C ="
@@ -93,10 +114,38 @@ def test_theta_and_c(read, text):
         "Theta\nlag 1\n4.5 -3.25\n5 0.125\nlag 2\n1 0.5\n-2 3",
         "Theta 1\n4.5 -3.25\n5 0.125\nTheta 2\n1 0.5\n-2 3",
         f"Theta = {np.array([THETA, C])}",
+        "T1 = [4.5 -3.25; 5 .125]; T2 = [1 .5; -2 3]; Theta = [T1 T2];",
+        "Theta =\n\nans(:,:,1) =\n\n 4.5 -3.25\n 5 0.125\n\nans(:,:,2) =\n\n 1 0.5\n -2 3",
+        "Theta =\n{\n  [1,1] =\n\n 4.5 -3.25\n 5 0.125\n\n  [1,2] =\n\n 1 0.5\n -2 3\n\n}",
+        r"\Theta(L) = I_2 - \begin{bmatrix} 4.5 & -3.25 \\ 5 & .125 \end{bmatrix} L"
+        r" + \begin{bmatrix} -1 & -.5 \\ 2 & -3 \end{bmatrix} L^2",
+        "[1 - 4.5z - z^2, 3.25z - 0.5z^2; -5z + 2z^2, 1 - z/8 - 3z^2]",
+        "y_t = u_t - [4.5 -3.25; 5 .125] u_{t-1} - [1 .5; -2 3] u_{t-2}",
     ],
 )
 def test_two_lags(read, text):
     assert_array_equal(read(text).polynomial.coefficients, [np.eye(2), -THETA, -C])
+
+
+def test_a_product_of_matrices_keeps_its_order(read):
+    model = read("(I - [4.5 -3.25; 5 .125]z)[1 .5; -2 3]")
+    assert_array_equal(model.polynomial.coefficients, [C, -THETA @ C])
+
+
+def test_what_mts_prints(read):
+    model = read(
+        "Number of parameters: 6\nEstimate Std. Error t value\n[1,] 0.1 0.2 0.5\n"
+        "Estimates in matrix form:\nConstant term:\nEstimates: 1.5 0.4\nMA coefficient matrix\n"
+        "MA( 1 )-matrix\n [,1] [,2]\n[1,] 4.5 -3.25\n[2,] 5 0.125\n"
+        "Residuals cov-matrix:\n [,1] [,2]\n[1,] 4 0\n[2,] 0 9\n----\naic= 6.7"
+    )
+    assert_array_equal(model.gmr_form(), [THETA, np.diag([2, 3])])
+    assert model.notes[0].startswith("Left out: lines 1 to 6")
+
+
+def test_matlab_4(tmp_path):
+    scipy.io.savemat(tmp_path / "old.mat", {"Theta": THETA, "C": C}, format="4")
+    assert_array_equal(read_model(tmp_path / "old.mat").gmr_form(), [THETA, C])
 
 
 def test_numpy_wraps_long_rows(read):
@@ -113,6 +162,27 @@ def test_numpy_wraps_long_rows(read):
         ("1-1.2*L+1.6*L**2", [1, -1.2, 1.6]),
         ("θ(B) = 1,6 B^{2} - 1,2 B + 1", [1, -1.2, 1.6]),
         ("2 + z^3", [2, 0, 0, 1]),
+        ("1 + (-1.2)Z + 8/5 Z*Z = 0", [1, -1.2, 1.6]),
+        ("MA(2): 1 + -1.2z + 1.6z2", [1, -1.2, 1.6]),
+        (r"$1 - \frac{6}{5}\,L + 1.6\,L^{2}$", [1, -1.2, 1.6]),
+        ("2(1 - 0.5L)^2", [2, -2, 0.5]),
+        (
+            r"X_t = \mu + \varepsilon_t - 1.2\varepsilon_{t-1} + 1.6\varepsilon_{t-2}",
+            [1, -1.2, 1.6],
+        ),
+        ("y(t) - 0.5y(t-1) = 10 + e(t) + 2e(t-2)", [1, 0, 2]),
+        ("yₜ = εₜ − 1.2εₜ₋₁", [1, -1.2]),
+        ("y_t = e_t + 0.5e_t-1", [1, 0.5]),
+        ("(1 - 0.5B)y_t = (1 + 2B)a_t", [1, 2]),
+        (r"\theta_1 = 1.2, \theta_2 = -1.6", [1, -1.2, 1.6]),
+        ("ma1 intercept\n0.5 2.4", [1, 0.5]),
+        (",0\nma.L1,0.5\nsigma2,4.0", [2, 1]),
+        ("{'ma.L1': np.float64(0.5), 'sigma2': np.float64(4.0)}", [2, 1]),
+        (
+            "structure(list(coef = c(ma1 = 0.5), sigma2 = 4, arma = c(0L, 1L, 0L, 0L, 1L, 0L, 0L),"
+            ' call = arima(x = y[-1], xreg = time(y) - 1920)), class = "Arima")',
+            [2, 1],
+        ),
         ("1 - 1e-2z", [1, -0.01]),
         ("(1 - 0.5L)(1 + 0.25L^2)", [1, -0.5, 0.25, -0.125]),
         ("theta = [1.2, -1.6]; sigma2 = 4", [2, -2.4, 3.2]),
@@ -135,14 +205,29 @@ def test_scalar_models(read, text, coefficients):
         ("1 + z^999999999", "above the limit"),
         (str(np.ones((40, 40))), "shortened"),
         ("Theta = [1 - 2; 3 4]", "'-' is not a real number"),
-        ("Theta = [1 2; 3 4] / 10", "'/ 10' is not understood"),
+        ("Theta = [1 2; 3 4] + 10", "'\\+ 10' is not understood"),
+        ("Theta = [1 2; 3 4] * [1 2; 3 4]", "only be multiplied or divided by a number"),
+        ("a = 2; Theta = [a - 1 2; 3 4 5; 6 7 8]", "not understood"),
+        ("Theta = [a 2; 3 4]", "Theta is not written out"),
+        ("Theta = np.reshape([1, 2, 3, 4], (2, 2))", "do not make a matrix"),
+        ("1 - 1.2z^-1", "negative power"),
+        ("1 - 1.2z 1.6z^2", "no polynomial"),
+        ("(1 + z) / (1 - z)", "divides by"),
+        ("phi(L) = 1 - 0.5L", "AR part"),
+        ("e_t = y_t - 0.5y_{t-1}", "shocks alone on the right"),
+        ("y_t = 0.5y_{t-1} + e_t + 2e_{t-1}", "shocks alone on the right"),
+        ("I + [1 2 3; 4 5 6]z", "not square"),
+        ("ma:\n- -1.2\n- 1.6\nsigma2: 4", "YAML"),
+        ("  coef  std err  z  P>|z|\nma.L1 0.5 0.1 5 0.0", "printed summary"),
+        ("L1.e(y).y 0.5\nL1.e(u).y 0.1", "from_statsmodels"),
+        ("# name: Theta\n# ndims: 3\n 1 1 2\n 0.5\n 0.2", "save -v7"),
+        (r"\begin{pmatrix} 1 & 2 \\ (0.1) & (0.1) \end{pmatrix}", "standard errors"),
         ("Theta = [1 2; 3 4];\nTheta(1,2) = 0;", "line 2"),
         ("Theta = [1 2; 3 4];\nC = chol(S);", "C is not written out"),
         ("Theta = [1 2; 3 4]\nTheta = [1 0; 0 1]", "twice"),
         ("[1 2; 3 4]\n[1 0; 0 1]", "each needs a name"),
         ("Theta = [1 2; 3 4", "bracket missing"),
         ("Theta\n0,5", "--decimal ,"),
-        (r"I + \begin{bmatrix} 1 & 2 \\ 3 & 4 \end{bmatrix} z", "not understood"),
         (r"\begin{bmatrix} 1 & \\ & 4 \end{bmatrix}", "empty entry"),
         ("structure(list(Theta = diag(2), Sigma = diag(2)), class = 'varma')", "class varma"),
         ("list(Theta = array(1:8, c(2, 2, 2)))", "--layout lag-first"),

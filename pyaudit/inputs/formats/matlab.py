@@ -64,6 +64,9 @@ def _skim(content: files.Content) -> None:
     """Count what the file holds. SciPy would unpack each variable whole, whatever its size."""
     counts: Counter[str] = Counter()
     with content.open() as stream:
+        if content.read(6) != b"MATLAB":
+            _skim_version_4(stream)
+            return
         order = "<" if stream.read(128)[126:] == b"IM" else ">"
         while len(tag := stream.read(8)) == 8:
             kind, length = struct.unpack(order + "II", tag)
@@ -72,6 +75,16 @@ def _skim(content: files.Content) -> None:
                 _skim_matrix(inner, struct.unpack(order + "II", inner.read(8))[1], order, counts, 0)
             else:
                 _skim_matrix(stream, length, order, counts, 0)
+
+
+def _skim_version_4(stream: IO[bytes]) -> None:
+    objects = cells = 0
+    while len(head := stream.read(20)) == 20:
+        kind, rows, columns, imaginary, name = struct.unpack("<5I", head)
+        limits.require(objects := objects + 1, limits.OBJECTS, "the number of objects")
+        limits.require(cells := cells + rows * columns, limits.CELLS, "the number of cells")
+        size = (8, 4, 4, 2, 2, 1)[kind // 10 % 10]
+        stream.seek(name + rows * columns * size * (1 + imaginary), io.SEEK_CUR)
 
 
 def _skim_matrix(

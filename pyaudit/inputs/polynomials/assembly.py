@@ -140,7 +140,7 @@ def scale(parts: dict[str, Given], notes: list[str]) -> tuple[Array | None, list
     if re.match("(sig|σ)(?!.*(2|²|sq))", key) and sigma.size == 1 and sigma.item() != 1:
         raise InputError(
             f"{key} may be a standard deviation or a variance; call it C for the one, and sigma2"
-            " for the other"
+            f" for the other; if it is neither, give --ignore {key}"
         )
     return _factor(sigma, key, notes), [key]
 

@@ -15,6 +15,8 @@ from reference.arrays import Array
 
 _SCALE = re.compile(r"(\S+) ?\*")
 _NO_NUMBER = re.compile(r"(?i)nan?|n/a|-?inf|#.*|[-+]?[\d.]+ ?[-+] ?[\d.]+[ij]")
+_BESIDE = re.compile(r"intercept|const|mean|drift|s(ma|ar)\d+")
+"""The names that stand beside ma1 in a row of estimates."""
 _MORE_COLUMNS = re.compile(r"Columns? (\d+)\b.*|\[,(\d+)\].*")
 
 
@@ -94,10 +96,10 @@ def _heading(line: Line, width: int) -> str | None:
     if (
         (not values or numbered)
         and keys.role(text)
-        and (len(words) == 1 or not keys.role(words[1]))
+        and (len(words) == 1 or not all(map(keys.role, words[:2])))
     ):
         return text.strip("$=: ")
-    alone = not values and not any(map(keys.role, words[1:]))
+    alone = not values and not any(keys.role(x) or _BESIDE.fullmatch(x) for x in words[1:])
     if alone and len(keys.plain(words[0])) > 2 and keys.role(words[0]):
         return words[0].strip("$=: ")
     return None
@@ -163,7 +165,7 @@ def _section(label: str, lines: list[Line], skipped: list[Line]) -> list[_Block]
             is_row = len(values) == width or not line.words or (wrapped and word.startswith("["))
             if word and (listing or _starts_block(word, block, following, is_row=is_row)):
                 blocks.append(block := _Block(word.strip("$=: "), header=block.header))
-            elif not is_row:
+            elif not is_row or (listing and not block.label):
                 skipped.append(line)
                 continue
             block.parts[-1].append(line)

@@ -1,6 +1,7 @@
 """The functions of R, MATLAB and NumPy with which a matrix is written down."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,19 @@ import numpy as np
 from pyaudit import limits
 from pyaudit.errors import InputError
 from pyaudit.inputs.formats.r import r_object
-from pyaudit.inputs.formats.trees import Instance
 from reference.arrays import Array
 
 Arguments = list[tuple[str | None, Any]]
 _OLD_NAMES = {".Dim": "dim", ".Dimnames": "dimnames", ".Names": "names", ".Tsp": "tsp"}
+_SHORT_NAMES = {"nr": "nrow", "nc": "ncol"}
+
+
+def is_known(name: str) -> bool:
+    return name.removeprefix("np.").removeprefix("numpy.") in CALLS
 
 
 def call(name: str, arguments: Arguments) -> Any:
-    """Any other function gives an object that is refused if the model needs it."""
     name = name.removeprefix("np.").removeprefix("numpy.")
-    if name not in CALLS:
-        return Instance({}, [f"call, {name}(...)"])
     try:
         return CALLS[name](arguments)
     except InputError:
@@ -30,7 +32,7 @@ def call(name: str, arguments: Arguments) -> Any:
 
 def _plain(function: Callable[..., Any]) -> Callable[[Arguments], Any]:
     def bound(arguments: Arguments) -> Any:
-        named = {name: value for name, value in arguments if name and name != "dtype"}
+        named = {_SHORT_NAMES.get(k, k): x for k, x in arguments if k and k != "dtype"}
         return function(*(value for name, value in arguments if not name), **named)
 
     return bound
@@ -84,6 +86,24 @@ def _diagonal(x: Any, nrow: Any = None) -> Array:
     return np.diag(np.asarray(x, float))
 
 
+def _identity(n: float, columns: float | None = None) -> Array:
+    if columns not in (None, n):
+        raise TypeError
+    return np.eye(_size(n))
+
+
+def _reshape(x: Any, *shape: Any, by_row: bool) -> Any:
+    """MATLAB's goes by column. NumPy's goes by row, and only its method takes several numbers."""
+    sizes = [int(k) for k in (np.ravel(shape) if by_row else shape)]
+    result = np.reshape(np.asarray(x, float), sizes, order="C" if by_row else "F")
+    return result.tolist() if by_row else result
+
+
+def _repeat(x: Any, times: float) -> Array:
+    limits.require(np.size(x) * times, limits.OBJECTS, "the number of objects")
+    return np.tile(np.ravel(np.asarray(x, float), "F"), int(times))
+
+
 def _transpose(x: Any) -> Array:
     if np.ndim(x) > 2:
         raise TypeError
@@ -111,7 +131,14 @@ CALLS: dict[str, Callable[[Arguments], Any]] = {
     "rbind": lambda arguments: np.vstack([x for _, x in arguments], dtype=float),
     "cbind": lambda arguments: np.column_stack([np.asarray(x, float) for _, x in arguments]),
     "diag": _plain(_diagonal),
-    "eye": _plain(lambda n: np.eye(_size(n))),
+    "eye": _plain(_identity),
+    "identity": _plain(_identity),
+    "Matrix": _plain(_matrix),
+    "float64": _plain(float),
+    "rep": _plain(_repeat),
+    "reshape": _plain(partial(_reshape, by_row=False)),
+    "reshape by row": _plain(partial(_reshape, by_row=True)),
+    "blocks": lambda rows: np.block([[np.asarray(x, float) for x in row] for _, row in rows]),
     "cat": _plain(_stack),
     "t": _plain(_transpose),
 }

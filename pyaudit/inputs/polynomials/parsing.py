@@ -13,10 +13,13 @@ from pyaudit.inputs.formats.structured import TREE_READERS
 from pyaudit.inputs.formats.text import read_text, text_grid
 from pyaudit.inputs.formats.trees import json_tree
 from pyaudit.inputs.grid import Grid, listed
+from pyaudit.inputs.numbers import tidy
 from pyaudit.inputs.polynomials import keys
 from pyaudit.inputs.polynomials.blocks import grid_matrices
+from pyaudit.inputs.polynomials.formulas import formula
+from pyaudit.inputs.polynomials.pasted import plain_text
 from pyaudit.inputs.polynomials.source import is_source, source_tree
-from pyaudit.inputs.polynomials.typed import typed_matrix, typed_polynomial
+from pyaudit.inputs.polynomials.typed import typed_matrix, without_fractions
 from pyaudit.inputs.reading import Reading
 
 
@@ -38,25 +41,14 @@ def parse_file(path: Path, reading: Reading) -> Parsed:
 
 def parse_typed(text: str, reading: Reading) -> Parsed:
     """In a file a semicolon parts cells. Typed, it ends a row."""
-    if (
-        not re.search(r"[\[{]", text)
-        and not is_source(text)
-        and typed_polynomial(text, reading.decimal) is None
-    ):
-        named = re.fullmatch(r"\s*([^\W\d]\w*)\s*=(.*)", text, re.DOTALL)
-        try:
-            matrix = typed_matrix(named[2] if named else text, reading.decimal)
-            return Parsed("typed", {named[1]: matrix} if named else matrix, [])
-        except InputError:
-            if ";" in text or "\n" not in text.strip():
-                raise  # several lines may be a display, with names and labels
-    return _parse_text(text, reading, is_json=False)
+    text = re.sub(r"\A\s*\(([^()]*;[^()]*)\)\s*\Z", r"\1", text)
+    return _parse_text(text, reading, is_json=False, typed=True)
 
 
-def _parse_text(text: str, reading: Reading, *, is_json: bool) -> Parsed:
-    text = re.sub(
-        r"(?s)\A\s*```\w*\n(.*)```\s*\Z", r"\n\1", text
-    )  # as a chat or a tracker shows it
+def _parse_text(text: str, reading: Reading, *, is_json: bool, typed: bool = False) -> Parsed:
+    notes: list[str] = []
+    if not is_json and not re.match(r'\s*(\[\s*)?\{\s*"', text):
+        text = plain_text(text, notes)
     if is_json or re.match(r"\s*(\{|\[\s*[\[{])", text):
         try:
             return Parsed("json", json_tree(text), [])
@@ -65,19 +57,26 @@ def _parse_text(text: str, reading: Reading, *, is_json: bool) -> Parsed:
                 raise InputError(
                     f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
                 ) from None
-    if re.search(r"(?m)^sigma\^2 (estimated as|=).*log likelihood", text):
-        raise InputError(
-            "this is the summary of an R fit, with few digits; give the file that saveRDS writes,"
-            ' what dput prints, or a polynomial such as "1 + 0.63z + 0.36z^2"'
-        )
-    if (coefficients := typed_polynomial(text, reading.decimal)) is not None:
-        return Parsed("typed", {"coefficients": coefficients.reshape(-1, 1, 1)}, [])
+    if (coefficients := formula(tidy(text), reading.decimal, notes)) is not None:
+        return Parsed("typed", {"coefficients": coefficients}, notes)
     if is_source(text):
         return Parsed("source", source_tree(text, reading.decimal), [])
+    if typed and not re.search(r"[\[{]", text):
+        named = re.fullmatch(r"\s*([^\W\d]\w*)\s*=(.*)", text, re.DOTALL)
+        try:
+            matrix = typed_matrix(named[2] if named else text, reading.decimal)
+            return Parsed("typed", {named[1]: matrix} if named else matrix, [])
+        except InputError as error:
+            # Several lines may be a display, with names and labels.
+            if ";" in text or "\n" not in text.strip():
+                hint = '; type a matrix as "4 -3; 5 4", or a polynomial as "1 - 1.2z + 1.6z^2"'
+                raise InputError(f"{error}{hint * str(error).endswith('number')}") from None
+    if not re.search(r"[,;\t]|/\d+/", text):  # as format rat prints
+        text = without_fractions(text)
     # numpy.savetxt writes its header as a comment.
     text = re.sub(r"(?m)^[#%] ?(.{1,20})$", lambda x: x[1] if keys.role(x[1]) else x[0], text)
     grid = text_grid(text, reading.decimal)
-    return Parsed("grid", _blocks(grid), _remarks(grid))
+    return Parsed("grid", _blocks(grid), notes + _remarks(grid))
 
 
 def _blocks(grid: Grid) -> Any:

@@ -1,4 +1,4 @@
-"""Matrices written in R, MATLAB, Python or LaTeX. The text is parsed, and none of it is run."""
+"""Matrices written in R, MATLAB or Python. The text is parsed, and none of it is run."""
 
 import re
 from typing import Any
@@ -10,7 +10,8 @@ from pyaudit.errors import InputError
 from pyaudit.inputs.formats.trees import Instance, descend
 from pyaudit.inputs.grid import shorten
 from pyaudit.inputs.numbers import tidy
-from pyaudit.inputs.polynomials.calls import CALLS, call
+from pyaudit.inputs.polynomials import keys
+from pyaudit.inputs.polynomials.calls import CALLS, call, is_known
 from pyaudit.inputs.polynomials.typed import typed_matrix
 from reference.arrays import real_array
 
@@ -20,7 +21,10 @@ _STRING = r"""(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|`[^`\n]*`)"""
 _LABEL = re.compile(
     rf"({_NAME}(?:\(:, ?:, ?\d+\)|\{{\d+\}})?|{_STRING})[ \t]*(?:<-|=|:(?!\d+[,)]))"
 )
-_START = rf"(?:[-+\d.eE* ]*\[\s*[-+\d.\[]|\{{\s*['\"\[]|(?:np\.|numpy\.)?(?:{'|'.join(CALLS)})\()"
+_START = (
+    r"(?:[-+\d.eE*/^ ]*\[\s*[-+\d.\[]|\{\s*['\"\[{]|(?:np\.|numpy\.)?"
+    rf"(?:{'|'.join(CALLS)})\()"
+)
 _PREAMBLE = re.compile(r"(?:import|from|clear|clc|close|format|library)\b[^\n;=]*")
 
 
@@ -28,10 +32,10 @@ def is_source(text: str) -> bool:
     text = _uncommented(tidy(text[:200_000]))
     if re.search(r"(?m)^\s*\[\d+,\] |^\[1\] |\[,\d+\]", text):  # what R prints is a table
         return False
-    scalars = rf"(?:{_NAME} ?(?:=|<-|:) ?[-+]?{_NUMBER}(?:[;,\n]\s*|$))+"
+    scalars = rf"(?:{_NAME} ?(?:=|<-|:) ?[-+]?{_NUMBER}(?:[;,\s]\s*|$))+"
     return bool(
-        "\\begin{" in text
-        or re.search(rf"(?:\A|=|<-|\w:)\s*+{_START}", text)
+        re.search(rf"(?:\A|=|<-|\w:)\s*+{_START}", text)
+        or re.search(r"=\s*\[[^\[\]\n;]*;", text)
         or re.fullmatch(scalars, text.strip()[:5000])
     )
 
@@ -43,8 +47,6 @@ def source_tree(text: str, decimal: str | None) -> Any:
         1 for _ in zip(re.finditer(_NUMBER, text), range(limits.MODEL_CELLS + 1), strict=False)
     )
     limits.require(count, limits.MODEL_CELLS, "the number of cells")
-    if "\\begin{" in text:
-        text = _from_latex(text)
     return _Parser(_uncommented(text), decimal).statements()
 
 
@@ -52,49 +54,17 @@ def _uncommented(text: str) -> str:
     if "%" in text or "#" in text:
         text = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}\s*$", lambda x: "\n" * x[0].count("\n"), text)
         text = re.sub(r'("[^"\n]*")|(?:%(?!\*%)|#).*', lambda found: found[1] or "", text)
-    text = re.sub(r"(?m)^(?:>{1,3}|In \[\d+\]:|Out\[\d+\]:) ?", "", text)
+    text = re.sub(r"(?m)^(?:>{1,3}|In \[\d+\]:) ?", "", text)
     return re.sub(
         r"(?<=[\d,;\[=])[ \t]*\.\.\.[ \t]*(?:[A-Za-z].*)?\n", " ", text
     )  # MATLAB's continuation
-
-
-def _from_latex(text: str) -> str:
-    """As MATLAB would have it. Whatever is left over, such as ``I -``, the parser refuses."""
-    grid = r"\{(?:[pbBv]?(?:small)?matrix\*?|array|tabular)\}"
-    for pattern, replacement in (
-        (r"(?<!\\)%.*", ""),
-        (r"\{,\}", "."),
-        (r"\\(?:begin|end)\{(?:equation|align|gather|displaymath)\*?\}|\$|(?<!\\)\\[\[\]]", ""),
-        (r"\\(?:left|right|[bB]igg?[lr]?)\s*[()\[\].]|\\(?:h?phantom|label)\{[^}]*\}|\\hline", ""),
-        (r"\\\\(?:\[\w+\])?|\\cr\b", ";"),
-        (r"\\[,;:! ]|\\q?quad|~|\\text\{\s*and\s*\}", " "),
-        (r"\s*\\(?:times|cdot)\s*10\^\{?([-+]?\d+)\}?", r"e\1"),
-        (
-            r"\\(?:hat|widehat|math[a-z]+|boldsymbol|bm|text)\b|\\(?=Theta|theta|Sigma|sigma|Omega|Phi)",
-            "",
-        ),
-        (r"&\s*=", "="),
-    ):
-        text = re.sub(pattern, replacement, text)
-    text = re.sub(
-        r"\\[dt]?frac\{(-?\d+)\}\{([1-9]\d*)\}", lambda x: repr(int(x[1]) / int(x[2])), text
-    )
-
-    def matrix(found: re.Match[str]) -> str:
-        body = re.sub(r"\s+", " ", re.sub(r"([-+])\s+", r"\1", found[1]))
-        if re.search(r"(?:^|[&;]) ?&|& ?(?:;|$)", body):
-            raise InputError("the LaTeX matrix has an empty entry; write 0")
-        return f"[{body.replace('&', ' ')}]"
-
-    columns = r"(?:\[\w\]|\{[lcr| ]+\})?"
-    text = re.sub(rf"(?s)\\begin{grid}{columns}(.*?)\\end{grid}", matrix, text)
-    return re.sub("[{}]", "", text).rstrip(" \n.,")
 
 
 class _Parser:
     def __init__(self, text: str, decimal: str | None) -> None:
         self.text, self.decimal, self.position, self.count = text, decimal, 0, 0
         self.known: dict[str, Any] = {}
+        self.spent: set[str] = set()  # variables that served only to build others
 
     def take(self, pattern: str | re.Pattern[str], space: str = r"\s*") -> re.Match[str] | None:
         start = re.compile(space).match(self.text, self.position)
@@ -121,8 +91,10 @@ class _Parser:
                 if name in self.known:
                     raise InputError(f"{name} is set twice")
                 self.known[name] = self.value(0)
+            elif isinstance(value := self.value(0), Instance) and self.known and not value:
+                self.known.setdefault(value.classes[0].partition(", ")[2], value)  # as eig(Theta)
             else:
-                unnamed.append(self.value(0))
+                unnamed.append(value)
             if not self.take(r"[;,\n]|$", "[ \t]*") and not _LABEL.match(
                 self.text[self.position :].lstrip()
             ):
@@ -133,29 +105,48 @@ class _Parser:
             return unnamed[0]
         tree: dict[str, Any] = {}
         for name, value in self.known.items():  # model.Theta and fit$Theta are fields
+            if name in self.spent:
+                continue
             owner, field = re.fullmatch(r"(?:(\w{3,})[.$](?=[A-Za-z]+\d?$))?(.*)", name).groups()  # type: ignore[union-attr]
             grouped = owner and owner not in self.known and owner.lower() not in ("theta", "sigma")
             (tree.setdefault(owner, {}) if grouped else tree)[field if grouped else name] = value
         return tree
 
     def value(self, depth: int) -> Any:
+        """A product, of which all factors but one are numbers."""
+        value = self.factor(depth)
+        while operator := self.take(r"\.?([*/])", "[ \t]*"):
+            value = self.arithmetic(value, operator[1], self.factor(depth))
+        return value
+
+    def factor(self, depth: int) -> Any:
         self.count += 1
         limits.require(self.count, limits.OBJECTS, "the number of objects")
         sign = self.take(r"[-+]")
-        factor = -1.0 if sign and sign[0] == "-" else 1.0
-        if scale := self.take(rf"({_NUMBER})\s*\.?\*"):
-            factor *= float(scale[1])
         value = self.atom(descend(depth))
+        if self.take(r"\.reshape\(", ""):
+            value = call("reshape by row", [(None, value), *self.items(r"\)", descend(depth))])
         if self.take(r"\.?'|\.T\b", ""):
             value = call("t", [(None, value)])
-        if factor == 1:
-            return value
-        if isinstance(value, dict | str) or value is None:
-            raise self.refusal()
-        if isinstance(value, float):
-            return factor * value
-        scaled = factor * real_array(value, "what follows a sign or a factor")
-        return scaled.tolist() if isinstance(value, list) else scaled
+        if isinstance(value, float) and (power := self.take(r"(?:\^|\*\*)(-?\d\d?)(?![\d.])", "")):
+            value **= int(power[1])
+        return self.arithmetic(-1.0, "*", value) if sign and sign[0] == "-" else value
+
+    def arithmetic(self, a: Any, operator: str, b: Any) -> Any:
+        if operator == "*" and isinstance(a, float):
+            a, b = b, a
+        if isinstance(a, Instance) or isinstance(b, Instance):
+            return a if isinstance(a, Instance) else b
+        if (
+            not isinstance(b, float)
+            or isinstance(a, dict | str | None)
+            or (operator, b) == ("/", 0)
+        ):
+            raise InputError("a matrix may only be multiplied or divided by a number")
+        numbers = a if isinstance(a, float) else real_array(a, "what follows a sign or a factor")
+        self.count += np.size(numbers) // 3
+        result: Any = numbers * b if operator == "*" else numbers / b
+        return result.tolist() if isinstance(a, list) else result
 
     def atom(self, depth: int) -> Any:
         if found := self.take(r"(\d+):(\d+)"):
@@ -163,30 +154,65 @@ class _Parser:
             self.count += abs(last - first)
             limits.require(self.count, limits.OBJECTS, "the number of objects")
             return np.linspace(first, last, abs(last - first) + 1)
+        if found := self.take(r"0x[\da-f.]+p[-+]\d+"):  # R's exact digits
+            return float.fromhex(found[0])
         if found := self.take(rf"({_NUMBER})L?"):
             return float(found[1])
         if found := self.take(_STRING):
             return found[0][1:-1]
-        if found := self.take(r"\[([^\[\]'\"()]*)\]"):
+        if found := self.take(r"\[((?:[^\[\]'\"()A-Za-z*^]|(?<=[\d.])[A-Za-z])*+)\]"):
             # Inside another bracket a line break is NumPy's, which wraps long rows.
             body = found[1].replace("\n", " ") if self.nested(found) else found[1]
             rows = typed_matrix(body, self.decimal) if body.strip() else np.empty((1, 0))
             return rows[0].tolist() if len(rows) == 1 else rows
-        if found := self.take(r"[\[{(]"):
-            items = self.items({"[": r"\]", "{": r"\}", "(": r"\)"}[found[0]], depth)
+        if self.take(r"\["):
+            return self.bracket(depth)
+        if found := self.take(r"[{(]"):
+            items = self.items({"{": r"\}", "(": r"\)"}[found[0]], depth)
             if found[0] == "(" and len(items) == 1:
                 return items[0][1]
             return call("list", items)
         if found := self.take(_NAME):
             if self.take(r"\(", ""):
+                if not is_known(found[0]):
+                    return self.unknown(found[0])
                 value = call(found[0], self.items(r"\)", depth))
                 self.count += np.size(value) // 3 if isinstance(value, np.ndarray) else 0
                 return value
             if found[0] in self.known:
                 self.count += np.size(self.known[found[0]]) // 3
+                self.spent |= set() if keys.role(found[0]) else {found[0]}
                 return self.known[found[0]]
             return _CONSTANTS.get(found[0], Instance({}, [f"name, {found[0]}"]))
         raise self.refusal()
+
+    def unknown(self, name: str) -> Instance:
+        """The arguments of any other function are passed over. It is refused if it is needed."""
+        level = 1
+        while level:
+            if not (found := self.take(rf"""[()]|{_STRING}|[^()"'`]+|'""")):
+                raise self.refusal()
+            level += {"(": 1, ")": -1}.get(found[0], 0)
+        return Instance({}, [f"call, {name}(...)"])
+
+    def bracket(self, depth: int) -> Any:
+        """Python's list, or MATLAB's matrix of blocks."""
+        rows: list[list[Any]] = [[]]
+        while not self.take(r"\]"):
+            rows[-1].append(value := self.value(depth))
+            if re.compile(r"[-+]|\s*[-+]\s").match(self.text, self.position):
+                raise self.refusal()
+            broken = not isinstance(value, list) and self.take(r"\n(?!\s*[,\]])", "[ \t]*")
+            if self.take(";") or broken:
+                rows.append([])
+            self.take(",")
+        values = [value for row in rows for value in row]
+        if others := [x for x in values if isinstance(x, dict | str)]:
+            return others[0] if isinstance(others[0], Instance) else values
+        rows = [row for row in rows if row] or [[]]
+        if len(rows) == 1 and not all(getattr(x, "shape", ())[1:] == (1,) for x in rows[0] or [0]):
+            return rows[0]
+        return call("blocks", [(None, row) for row in rows])
 
     def nested(self, found: re.Match[str]) -> bool:
         before = self.text[max(found.start() - 200, 0) : found.start()].rstrip(" \n,")
