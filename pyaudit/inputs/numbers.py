@@ -23,8 +23,8 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _OTHER = {".": ",", ",": "."}
 # The agencies' flags: provisional, revised, estimated, forecast, break in the series and so on.
 _FLAGGED = re.compile(
-    r"(?P<before>[(\[][PREpre][)\]] ?|)(?P<number>[-+]?[\d.,' ]*\d)"
-    r"(?P<after> ?(?:[(\[][A-Za-z]{1,2}[)\]]|\*+|%|[PRpre])| [bdefprsu]{1,3}| [EF]|)"
+    r"(?P<before>[(\[][PREpre][)\]] ?|[$€£] ?|)(?P<number>[-+]?[\d.,' ]*\d)"
+    r"(?P<after> ?(?:[(\[][A-Za-z]{1,2}[)\]]|\*+|[%€]|[PRpre])| [bdefprsu]{1,3}| [EF]|)"
 )
 
 

@@ -99,9 +99,11 @@ def _sheet(grids: dict[str, Grid], reading: Reading) -> tuple[str, Grid]:
         found = [name for name in grids if name.strip().lower() == reading.select.strip().lower()]
     else:
         found = names
+    if not names:
+        raise InputError("it holds no numbers")
     if len(found) != 1:
         raise InputError(
-            f"its sheets with numbers are: {listed(names, 30) or 'none'}; choose one with --sheet"
+            f"its sheets with numbers are: {listed(names, 30)}; choose one with --sheet"
         )
     if others := [name for name in grids if name != found[0]]:
         grids[found[0]].left_out.append(f"the sheet{'s' * (len(others) > 1)} {listed(others)}")

@@ -16,6 +16,8 @@ from pyaudit.inputs.formats.trees import Frame, Instance, Labelled, descend
 _NULL = 254
 _MARKERS = (247, 252)
 """The base namespace and the unbound value, in many a fit's closures. rdata knows neither."""
+_IN_DAYS = ("Date", "yearquarter", "yearmonth", "yearweek")
+"""The classes of R and of tsibble that count days since 1970."""
 
 
 def r_tree(content: files.Content) -> Any:
@@ -57,8 +59,8 @@ def r_object(value: Any, attributes: Mapping[str, Any]) -> Any:
     if isinstance(value, np.ndarray):
         if "levels" in attributes:
             return ["NA" if np.isnan(k) else attributes["levels"][int(k) - 1] for k in value]
-        if {"Date", "POSIXct"} & set(classes):
-            return dates(value * (86400 if "Date" in classes else 1))
+        if {*_IN_DAYS, "POSIXct"} & set(classes):
+            return dates(value * (1 if "POSIXct" in classes else 86400))
         if "dim" in attributes:
             value = np.reshape(value, np.asarray(attributes["dim"], int), order="F")
         if attributes.keys() - {"dim"}:
@@ -168,4 +170,7 @@ def _expand(node: Any) -> Any:
         limits.require(_compact_length(state.value[0]), limits.OBJECTS, "the length of a vector")
         state.value = (_expand(state.value[0]), *state.value[1:])
     kind, value = DEFAULT_ALTREP_MAP[name](state)
+    if name.startswith(b"compact_"):  # rdata ends a falling sequence, as 2020:1990, too early
+        length, first, step = state.value
+        value = (first + step * np.arange(length)).astype(value.dtype)
     return RObject(kind, value, attributes)

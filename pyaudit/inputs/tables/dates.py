@@ -57,8 +57,7 @@ def clocks(lines: Sequence[Line]) -> list[Clock]:
     for columns, named in _candidates(lines, sample) if len(sample) > 1 else ():
         cells = _cells(sample, columns)
         spelt = (
-            len(columns) == 1
-            and sum(isinstance(c, str) and c != "" for c in cells) > len(cells) / 2
+            len(columns) == 1 and sum(c != "" and not is_number(c) for c in cells) > len(cells) / 2
         )
         trial = _read(cells, columns, None, loose=named or spelt)
         if not trial or sum(map(bool, trial[0].periods)) <= len(sample) / 2:
@@ -85,7 +84,7 @@ def is_number(cell: Cell) -> bool:
     return bool(cell and (_DAMAGED.fullmatch(cell) or unflag(cell)))
 
 
-_DAMAGED = re.compile(r"\W{0,2}\d{1,3}(?:[.,]\d{3})*[.,]\d+ ?[^\d]{0,2}|[$€£] ?\d+")
+_DAMAGED = re.compile(r"\W{0,2}\d{1,3}(?:[.,]\d{3})*[.,]\d+ ?[^\d]{0,2}")
 
 
 def is_year(cell: Cell) -> bool:
@@ -111,6 +110,8 @@ def _candidates(
         filled = [line.cells[j] for line in sample if line.cells[j] != ""]
         named = called(j, _YEAR)
         years = named or sum(map(is_year, filled)) > len(filled) / 2
+        if not j and not above and len(set(filled)) > 1:  # old files write 75 for 1975
+            years |= filled[0] in range(20, 100) and all(x in range(100) for x in filled)
         if not years or len(set(filled)) > 0.7 * len(sample):
             continue
         for k in dict.fromkeys([*parts[:4], j + 1, j - 1]):
@@ -215,7 +216,7 @@ def looks_like_dates(name: str, cells: Sequence[Cell], *, first: bool) -> bool:
     if len(set(sample)) < 2:
         return False
     if TIME_NAME.fullmatch(name):
-        return name.lower() != "obs" or not _counts_up(sample)
+        return not _counts_up(sample)
     if only_dates_are_such(cells, first=first):
         return True
     texts = [cell for cell in sample if isinstance(cell, str) and not is_number(cell)]

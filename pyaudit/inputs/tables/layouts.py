@@ -19,7 +19,9 @@ def arrange(grid: Grid, reading: Reading) -> tuple[Grid, list[Clock]]:
     found = clocks(grid.lines)
     down = max(map(_strength, found), default=0)
     if down < 8 and (turned := _across(grid, reading, down)):
-        return turned, clocks(turned.lines)
+        if not (rearranged := _calendar(turned, reading)):
+            grid.notes.append(f"The periods run across, so each {grid.unit} is a series.")
+        return rearranged or turned, clocks((rearranged or turned).lines)
     return grid, found
 
 
@@ -96,7 +98,7 @@ def _unstacked(grid: Grid, header: Line, columns: list[int], year: int, unit: st
         lines += [
             Line(line.number, [str(Period(unit, first + k)), x], 2) for k, x in enumerate(cells)
         ]
-    grid.notes.append("Each line is a year, so the lines were read in turn as one series.")
+    grid.notes.append(f"Each {grid.unit} is a year, so they were read in turn as one series.")
     return replace(grid, lines=lines, separator=None)
 
 
@@ -132,7 +134,6 @@ def _across(grid: Grid, reading: Reading, down: float) -> Grid | None:
     table = [line for line, kept in zip(lines, keep, strict=True) if kept]
     if grid.separator == " ":
         _align(table, grid)
-    grid.notes.append(f"The periods run across, so each {grid.unit} is a series.")
     turned = [line for line in _turned(table) if line.filled]
     return replace(grid, lines=turned, separator=None, unit="column")
 

@@ -147,7 +147,8 @@ def _number(value: float) -> Readings:
             position = fraction * PER_YEAR[unit]
             if abs(position - round(position)) < 0.005 * PER_YEAR[unit]:
                 found[f"{unit} fraction"] = _part(unit, digits, round(position) + 1)
-        for unit, scale in (("quarterly", 10), ("monthly", 100)):  # 1990.2 and 1990.02
+    if len(digits) in (2, 4):
+        for unit, scale in (("quarterly", 10), ("monthly", 100)):  # 1990.2, 1990.02 and 90.2
             if abs(fraction * scale - round(fraction * scale)) < 1e-6:
                 found[unit] = _part(unit, digits, round(fraction * scale))
     if fraction:
@@ -157,9 +158,9 @@ def _number(value: float) -> Readings:
     elif len(digits) == 4:
         found[""] = _part("annual", digits, 1)
     elif len(digits) in (5, 6):
-        found["quarterly"] = _part("quarterly", digits[:4], int(digits[4:]))
+        for unit in ("quarterly", "monthly"):  # 19902 and 199012
+            found[unit] = _part(unit, digits[:4], int(digits[4:]))
         if len(digits) == 6:
-            found["monthly"] = _part("monthly", digits[:4], int(digits[4:]))
             found["year first"] = _day(digits[:2], digits[2:4], digits[4:])
     elif len(digits) in (7, 8):
         digits = digits.zfill(8)
@@ -198,7 +199,7 @@ def _text(cell: str) -> Readings:
         cell = "".join(
             c for c in unicodedata.normalize("NFKD", cell) if not unicodedata.combining(c)
         )
-    text = re.sub(r"^[x_](?=\d)|\[.*\]", "", cell.lower()).strip()
+    text = re.sub(r"^[x_](?=\d)|\[.*\]|\.\.+$", "", cell.lower()).strip()
     if (
         ":" in text
         and (clock := _TIME.fullmatch(text))

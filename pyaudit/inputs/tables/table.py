@@ -139,7 +139,7 @@ def _all_series(series: list[int], columns: list[list[Cell]], header: Header) ->
     if any(header.given[j] for j in series):
         sparse = {j for j in series if 2 * columns[j].count("") > len(columns[j])}
         series = [j for j in series if header.given[j] or j not in sparse]
-    if any(re.fullmatch(r"(obs.?)?value", header.names[j], re.IGNORECASE) for j in series):
+    if any(re.fullmatch(r"(obs.?)?value", name, re.IGNORECASE) for name in header.names):
         series = [j for j in series if len(set(columns[j])) > 1]
     return series
 
