@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 from threadpoolctl import threadpool_limits
 
-from benchmarks import commands, estimation, mirroring
-from gmr_r import GMR, Session, load_source
+from benchmarks import commands, estimation, mirroring, replication
+from gmr_r import GMR, Session, Source, SourceError, load_source
 from pyaudit.cli import Data, Fits, GmrSource
 from pyaudit.inputs.blanchard_quah import read_data, read_fits
 from pyaudit.measurements.lab import Lab, MissingInputError
@@ -20,6 +20,7 @@ from reference import compile_kernels
 class Part(StrEnum):
     mirroring = "mirroring"
     estimation = "estimation"
+    replication = "replication"
     commands = "commands"
 
 
@@ -40,6 +41,15 @@ def _estimation(lab: Lab) -> None:
         say(f"\nSKIPPED: the likelihood and the ML stage against GMR's. They need {missing}.")
     print_table(Table("lengths", "The estimator as the sample grows", list(estimation.growth())))
     print_table(Table("large", "The comment's large model, on all cores", list(estimation.large())))
+
+
+def _replication(source: Source) -> None:
+    try:
+        rows = list(replication.races(source))
+    except SourceError as missing:
+        say(f"\nSKIPPED: GMR's estimators with compiled objectives: {missing}.")
+    else:
+        print_table(Table("replication", "GMR's estimators, on one core", rows))
 
 
 def main(
@@ -63,6 +73,8 @@ def main(
             with Session(timeout=7200) as session:
                 saved = read_fits(fits) if fits else None
                 _estimation(Lab(GMR(session, source), data=y, fits=saved))
+        if Part.replication in parts:
+            _replication(source)
     if Part.commands in parts:
         print_table(Table("first", "With an empty cache", list(commands.first_answers())))
         print_table(Table("commands", "Whole commands", list(commands.timings(y))))
