@@ -138,3 +138,18 @@ def test_a_study_stored_by_the_release_opens():
     (study,) = load_studies(Path(__file__).parents[1] / "released/stored-studies").values()
     assert (study.command, study.made_with) == ("pyaudit study coverage --replications 200", [])
     assert len(study.tables[0].rows) == 4
+
+
+def test_the_commands_of_the_manual(pyaudit, data, flawed_path, tmp_path):
+    data.rename(tmp_path / "data.csv")
+    (tmp_path / "set.of.procedures.R").symlink_to(flawed_path)
+    page = (Path(__file__).parents[2] / "docs/replication.md").read_text()
+    lines = [line.split()[1:] for line in page.splitlines() if line.startswith("pyaudit ")]
+    assert {line[0] for line in lines} == {"replicate", "diff", "study"}
+    for line in lines:
+        if "--quick" in line:
+            line += ["--workers=1", *(f"--set={name}={value}" for name, value in SMALL.items())]
+        elif line[0] != "diff":
+            line += ["--help"]  # these take minutes, so only their options are parsed
+        result = pyaudit(*line)
+        assert result.status in ((0, 1) if line[0] == "diff" else (0,)), result.err
