@@ -115,14 +115,18 @@ class Source:
 
     @cached_property
     def altered(self) -> list[str]:
-        """The mirroring functions of an original that are missing, or differ from the published."""
-        return [
-            name
-            for name, published in zip(GMR_NAMES, PUBLISHED, strict=True)
-            if self.kind == "original"
-            and outline.fingerprint(self.definitions.get(name, Definition("", ())).value)
-            != published
-        ]
+        """The mirroring functions of an original that are missing, or differ from the published.
+
+        One differs too if the source has its own version of a function of R's that it calls.
+        """
+        own = set(self.functions) - set(GMR_NAMES)
+
+        def differs(name: str, published: str) -> bool:
+            value = self.definitions.get(name, Definition("", ())).value
+            return outline.fingerprint(value) != published or bool(outline.uses(value) & own)
+
+        pairs = zip(GMR_NAMES, PUBLISHED, strict=True)
+        return [pair[0] for pair in pairs if self.kind == "original" and differs(*pair)]
 
     def describe(self) -> dict[str, Any]:
         """``kind``, ``name``, ``sha256``, and any ``siblings``, ``altered`` and ``notes``."""

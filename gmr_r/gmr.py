@@ -40,10 +40,11 @@ class GMR(Script):
         super().__init__(session, source, native=native)
         for name in source.names:
             # Judging an earlier definition in its place would be judging other code.
-            if name in source.definitions and name not in source.functions:
+            found = source.definitions.get(name)
+            if name in self.rebound or (found and name not in source.functions):
                 raise SourceError(
-                    f"{source.definitions[name].file} makes {name} by running code, and only plain"
-                    f" definitions are loaded. Write it as {name} <- function(...)"
+                    f"{found.file if found else source.name} makes {name} by running code, and only"
+                    f" plain definitions are loaded. Write it as {name} <- function(...)"
                 )
         if source.names.form not in self.hashes:
             self.require(source.names.all_forms)

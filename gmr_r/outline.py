@@ -59,11 +59,24 @@ def sourced(statement: Tokens) -> str | None:
     return None
 
 
-def may_bind(statement: Tokens, name: str) -> bool:
-    """Whether running it could bind the name, as in a branch or through ``assign``."""
-    if statement[:4] in {("if", "(", never, ")") for never in ("FALSE", "F", "0")}:
+def _is_switched_off(statement: Tokens) -> bool:
+    never = {("if", "(", condition, ")") for condition in ("FALSE", "F", "0")}
+    return statement[:4] in never and "else" not in statement
+
+
+def may_source(statement: Tokens) -> bool:
+    """Whether running it could load a file, as in a loop or from a path that is computed."""
+    if _is_switched_off(statement) or statement[1:3] in {(sign, "function") for sign in _ASSIGNS}:
         return False
     return any(
+        token in ("source", "sys.source") and (after == "(" or (before, after) == (",", ")"))
+        for before, token, after in zip(("", *statement), statement, statement[1:], strict=False)
+    )
+
+
+def may_bind(statement: Tokens, name: str) -> bool:
+    """Whether running it could bind the name, as in a branch or through ``assign``."""
+    return not _is_switched_off(statement) and any(
         token.strip("'\"") == name and (after in _ASSIGNS or before == "assign")
         for before, token, after in zip(
             ("", "", *statement), statement, (*statement[1:], ""), strict=False

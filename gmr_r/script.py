@@ -63,6 +63,8 @@ class Script:
         self.handle = loaded.value["handle"]
         self.solve_replaced = bool(loaded.value["solve_replaced"][0])
         """Whether this R's ``solve`` is stricter than the one under which the script runs."""
+        self.rebound: list[str] = loaded.value["rebound"]
+        """The names that are left undefined, since a statement that was not run changes them."""
         self.texts = {name: "\n".join(text) for name, text in dict(loaded.value["texts"]).items()}
         """Each function, as R loaded it."""
         self.hashes = {

@@ -1,6 +1,7 @@
 """Finding GMR's code: in an R file, a folder, an archive, or the comment's LaTeX."""
 
 import hashlib
+import lzma
 import os
 import posixpath
 import re
@@ -23,7 +24,7 @@ MAX_UNPACKED = 2**30
 MAX_MEMBERS = 100_000
 R_FOLDER = Path(__file__).parent / "R"
 
-_UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, tarfile.TarError, zlib.error)
+_DAMAGED = (EOFError, zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError)
 
 
 def load_source(path: str | Path | None) -> Source:
@@ -57,11 +58,13 @@ def load_source(path: str | Path | None) -> Source:
     path = Path(path)
     try:
         if path.is_dir() or _is_archive(path):
-            return _choose(path, {posixpath.normpath(name): data for name, data in _members(path)})
+            unread: list[str] = []
+            files = {posixpath.normpath(name): data for name, data in _members(path, unread)}
+            return _choose(path, files, sorted(unread))
         return _original(path.name, _read(path), path.parent)
     except SourceError:
         raise
-    except _UNREADABLE as error:
+    except (OSError, RuntimeError, *_DAMAGED) as error:
         reason = getattr(error, "strerror", None) or error
         raise SourceError(f"cannot read {path}: {reason}") from None
 
@@ -127,8 +130,10 @@ def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
     parts: dict[str, Part] = {}
     notes, pending = [], [source]
     for file in pending:
-        for written in filter(None, map(outline.sourced, outline.statements(file.code))):
-            if written in parts:
+        for statement in outline.statements(file.code):
+            if not (written := outline.sourced(statement)) and outline.may_source(statement):
+                notes.append(f"{file.name} calls source() in a way that is not followed.")
+            if not written or written in parts:
                 continue
             for folder in (*map(str, PurePosixPath(file.name).parents), *tops):
                 name = posixpath.normpath(posixpath.join(folder, written))
@@ -138,10 +143,10 @@ def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
                     break
             else:
                 notes.append(f"{file.name} sources {written}, which was not found.")
-    return replace(source, parts=tuple(parts.values()), notes=tuple(notes))
+    return replace(source, parts=tuple(parts.values()), notes=tuple(dict.fromkeys(notes)))
 
 
-def _choose(path: Path, files: dict[str, bytes]) -> Source:
+def _choose(path: Path, files: dict[str, bytes], unread: list[str]) -> Source:
     """The file that holds GMR's code, or the one that loads it and then changes it."""
     scripts = {
         n: _original(n, d, files) for n, d in sorted(files.items()) if n[-2:].lower() == ".r"
@@ -154,7 +159,8 @@ def _choose(path: Path, files: dict[str, bytes]) -> Source:
         if name not in scripts and GMR_NAMES.form in "".join(listing_code(_decode(data)))
     ]
     if not holders:
-        raise SourceError(f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}")
+        nothing = f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}"
+        raise SourceError(f"{nothing}, of those read. {' '.join(unread)}" if unread else nothing)
 
     # A driver script that only loads the code adds nothing to it.
     holders = [s for s in holders if len(s.origins) > 1 or s.name in s.origins] or holders
@@ -173,7 +179,8 @@ def _choose(path: Path, files: dict[str, bytes]) -> Source:
         and other.sha256 != chosen.sha256
     ]
     siblings = _siblings(chosen, others)
-    return replace(chosen, parts=(*siblings, *chosen.parts), notes=(*chosen.notes, *unused))
+    notes = (*chosen.notes, *unused, *unread)
+    return replace(chosen, parts=(*siblings, *chosen.parts), notes=notes)
 
 
 def _siblings(chosen: Source, others: list[Source]) -> list[Part]:
@@ -218,11 +225,14 @@ def _is_archive(path: Path) -> bool:
     return path.name.lower().endswith((".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz"))
 
 
-def _members(path: Path) -> Iterator[tuple[str, bytes]]:
-    """The R and LaTeX files. Archives are read in memory, so no member's name reaches the disk."""
+def _members(path: Path, unread: list[str]) -> Iterator[tuple[str, bytes]]:
+    """The R and LaTeX files. ``unread`` gets a sentence for each that is passed over.
+
+    Archives are read in memory, so no member's name reaches the disk.
+    """
     count = total = 0
 
-    def wanted(name: str, size: int) -> bool:
+    def wanted(name: str, size: int, link: bool = False) -> bool:
         nonlocal count, total
         count, total = count + 1, total + (0 if path.is_dir() else size)
         if count > MAX_MEMBERS or total > MAX_UNPACKED:
@@ -231,20 +241,26 @@ def _members(path: Path) -> Iterator[tuple[str, bytes]]:
                 "name the R file itself"
             )
         member = PurePosixPath(name)
-        is_code = member.suffix.lower() in (".r", ".tex") and not member.name.startswith("._")
-        return is_code and size <= MAX_FILE
+        if member.suffix.lower() not in (".r", ".tex") or member.name.startswith("._"):
+            return False
+        if link or size > MAX_FILE:
+            why = "no plain file" if link else f"above the limit of {MAX_FILE >> 20} MiB for code"
+            unread.append(f"{member} is {why}, and was not read.")
+        return not link and size <= MAX_FILE
 
     if path.is_dir():
         for file in path.rglob("*"):
-            if file.is_file() and wanted(file.name, file.stat().st_size):
-                yield file.relative_to(path).as_posix(), _read(file)
+            name, plain = file.relative_to(path).as_posix(), file.is_file()
+            if not file.is_dir() and wanted(name, file.stat().st_size if plain else 0, not plain):
+                yield name, _read(file)
     elif path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path) as archive:
-            for entry in [e for e in archive.infolist() if wanted(e.filename, e.file_size)]:
+            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+            for entry in [e for e in entries if wanted(e.filename, e.file_size)]:
                 yield entry.filename, archive.read(entry)
     else:
         with tarfile.open(path) as tar:
             for info in tar:
-                if wanted(info.name, info.size) and info.isfile():
+                if wanted("" if info.isdir() else info.name, info.size, not info.isfile()):
                     stream = tar.extractfile(info)
                     yield info.name, stream.read() if stream else b""

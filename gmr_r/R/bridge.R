@@ -8,7 +8,9 @@ BROKEN <- paste(
   "could not find function", "object '.*' (of mode '.*' )?(was )?not found", "there is no package",
   "is not an exported object", "unused argument", "is missing, with no default", "cannot open",
   "attempt to apply non-function", "cannot allocate", "memory (limit|exhausted)", "stack usage",
-  "stack overflow", "nested too deeply", "time limit",
+  "stack overflow", "nested too deeply", "time limit", "not in load table",
+  "not available for \\.", "unable to load shared object", "cannot change working directory",
+  "[Pp]ackage .*(required|needed|not installed)",
   sep = "|"
 )
 
@@ -18,6 +20,10 @@ record <- function(expression) {
     outcome$warnings <<- c(outcome$warnings, trimws(conditionMessage(condition)))
     tryInvokeRestart(restart)
   }
+  # stop() of a warning, say, ends the call and is no error to tryCatch().
+  stopped <- function(condition) {
+    if (!inherits(condition, "error") && identical(sys.function(-1), stop)) stop(conditionMessage(condition))
+  }
   printed <- character()
   console <- textConnection("printed", "w", local = TRUE)
   depth <- sink.number()
@@ -25,7 +31,7 @@ record <- function(expression) {
   result <- tryCatch(
     list(value = withCallingHandlers(
       expression,
-      warning = note("muffleWarning"), message = note("muffleMessage")
+      condition = stopped, warning = note("muffleWarning"), message = note("muffleMessage")
     )),
     error = function(condition) {
       text <- conditionMessage(condition)
@@ -33,7 +39,7 @@ record <- function(expression) {
     }
   )
   while (sink.number() > depth) sink()
-  close(console)
+  try(close(console), silent = TRUE) # the code may have closed every connection
   if (length(printed)) outcome$printed <- iconv(head(printed, 50), "", "UTF-8", sub = "byte")
   c(result, outcome)
 }
@@ -42,10 +48,22 @@ is_call_to <- function(x, names) is.call(x) && is.name(x[[1]]) && as.character(x
 
 is_assignment <- function(x) is_call_to(x, c("<-", "=", "<<-")) && (is.name(x[[2]]) || is.character(x[[2]]))
 
-# A function, or a second name for one of the script's.
+# A function, or a second name for one of the script's, compiled or not.
 is_definition <- function(x, script) {
-  is_assignment(x) && (is_call_to(x[[3]], "function") ||
-    is.name(x[[3]]) && is.function(script[[as.character(x[[3]])]]))
+  if (!is_assignment(x)) return(FALSE)
+  value <- x[[3]]
+  compiled <- is.call(value) && length(value) == 2 && identical(value[[1]], quote(compiler::cmpfun))
+  if (compiled || is_call_to(value, "(")) value <- value[[2]]
+  is_call_to(value, "function") || is.name(value) && is.function(script[[as.character(value)]])
+}
+
+# The names that running a statement could bind or change, without what its functions would do.
+bound_by <- function(x) {
+  if (!is.call(x) || is_call_to(x, c("function", "local", "quote"))) return(NULL)
+  if (is_call_to(x, "if") && deparse1(x[[2]]) %in% c("FALSE", "F", "0")) x[[3]] <- NA
+  target <- if (is_call_to(x, c("<-", "=", "<<-", "for", "assign")) && length(x) > 2) x[[2]]
+  while (is.call(target) && length(target) > 1) target <- target[[2]] # as in body(f)[[2]] <- 1
+  c(if (is.name(target) || is.character(target)) as.character(target), unlist(lapply(x, bound_by)))
 }
 
 # A library() call, or an assignment built from arithmetic alone.
@@ -105,14 +123,24 @@ load_script <- function(main, branch, sourced, siblings, settings, their_solve) 
   for (file in siblings) for (x in statements(parse_file(file), "", list())) {
     if (is_definition(x, script) && as.character(x[[2]]) %in% file$gives) run(x)
   }
+  rebound <- character()
   for (x in statements(parse_file(main), branch, sourced)) {
-    if (is_definition(x, script) || settings && is_setting(x)) run(x)
+    if (is_definition(x, script) || settings && is_setting(x)) {
+      # A constant may rest on a statement that was not run. A library() call must succeed.
+      failure <- try(run(x), silent = TRUE)
+      if (!inherits(failure, "try-error")) next
+      if (!is_assignment(x)) stop(attr(failure, "condition"))
+    }
+    # What an earlier statement gave to these names would be other code than the file's.
+    stale <- intersect(bound_by(x), names(script))
+    rm(list = stale, envir = script)
+    rebound <- c(rebound, stale)
   }
   scripts[[length(scripts) + 1]] <<- script
   functions <- Filter(is.function, as.list(script, all.names = TRUE, sorted = TRUE))
   list(
     handle = length(scripts), texts = lapply(functions, deparse, control = "useSource"),
-    solve_replaced = !is.null(surroundings$solve)
+    solve_replaced = !is.null(surroundings$solve), rebound = setdiff(rebound, names(script))
   )
 })
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gmr_r import GMR, R_FOLDER, BrokenRunError, Script, Session, Source, SourceError, load_source
-from gmr_r.outline import assignment, statements, uses
+from gmr_r.outline import assignment, fingerprint, statements, uses
 
 REPAIR = (R_FOLDER / "repair.R").read_text()
 EXAMPLE = "--theta", "4 -3; 5 4"
@@ -98,7 +98,14 @@ def test_a_half_repaired_copy_is_wrong(pyaudit, gmr_named_replica, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "binding", ["{0} <- local({1})", "if (TRUE) {{\n{0} <- {1}\n}}", "assign('{0}', {1})"]
+    "binding",
+    [
+        "{0} <- local({1})",
+        "if (TRUE) {{\n{0} <- {1}\n}}",
+        "assign('{0}', {1})",
+        "body({0}) <- body({1})",
+        "if (FALSE) 1 else {0} <- {1}",
+    ],
 )
 def test_a_function_that_is_made_by_running_code_is_refused(
     session, gmr_named_replica, tmp_path, binding
@@ -149,6 +156,9 @@ def test_a_driver_in_a_tar_sources_from_the_projects_folder(gmr_named_replica, t
         ("nopackage::f()", True),
         ("stats::absent()", True),
         ("f()", True),
+        (".Call('absent')", True),
+        ("stop('The package absent is required')", True),
+        ("stop(simpleWarning('no real form'))", False),
         ("solve(matrix(0))", False),
         ("stop('no real form')", False),
     ],
@@ -174,6 +184,10 @@ def test_the_published_functions_are_recognised(comment_path, script_path, tmp_p
     assert load_source(comment_path).altered == load_source(script_path).altered == []
     (tmp_path / "a.R").write_text(script_path.read_text(errors="replace") + REPAIR)
     assert load_source(tmp_path / "a.R").altered == ["compute.all.forms"]
+    (tmp_path / "a.R").write_text(
+        script_path.read_text(errors="replace") + "\nConj <- function(z) z"
+    )
+    assert load_source(tmp_path / "a.R").altered == ["compute.other.basic.form"]
 
 
 def test_gmrs_code_gets_the_solve_of_its_day_and_other_code_does_not(strict_solve):
@@ -196,3 +210,60 @@ def test_diff_says_what_this_r_does(pyaudit, strict_solve):
             break
     assert "solve() of GMR's day" in document["own_r"]
     assert document["rows"][2]["status"] == "not-equivalent"
+
+
+def test_a_copy_with_its_own_version_of_rs_function_is_altered(gmr_named_replica, monkeypatch):
+    def copy(code):
+        return Source("original", "a.R", "", gmr_named_replica + code)
+
+    published = [fingerprint(copy("").definitions[name].value) for name in copy("").names]
+    monkeypatch.setattr("gmr_r.copies.PUBLISHED", published)
+    assert "build.othonormal.basis" not in copy("median <- function(x) 0").altered
+    assert "build.othonormal.basis" in copy("sqrt <- function(x) x").altered
+
+
+@pytest.mark.parametrize(
+    ("code", "said"),
+    [
+        ("source(path)", True),
+        ("lapply(dir('R'), source)", True),
+        ("if (file.exists('fix.R')) source('fix.R')", True),
+        ("if (FALSE) source('fix.R')", False),
+        ("f <- function() source(path)", False),
+        ("print(x$source)", False),
+    ],
+)
+def test_a_source_call_that_is_not_followed_is_said(gmr_named_replica, tmp_path, code, said):
+    notes = load_source(write(tmp_path, {"a.R": gmr_named_replica + code}) / "a.R").notes
+    assert notes == ("a.R calls source() in a way that is not followed.",) * said
+
+
+@pytest.mark.parametrize("packing", ["", "zip", "gztar"])
+def test_a_file_above_the_limit_is_named(gmr_named_replica, tmp_path, packing):
+    def load():
+        return load_source(shutil.make_archive(folder, packing, folder) if packing else folder)
+
+    large = "#" * (2**24 + 1)
+    folder = write(tmp_path / "code", {"R/large.R": large, "data.csv": large})
+    note = "R/large.R is above the limit of 16 MiB for code, and was not read."
+    with pytest.raises(SourceError, match=f"of those read. {note}$"):
+        load()
+    write(folder, {"gmr.R": gmr_named_replica})
+    assert load().notes == (note,)
+
+
+@pytest.mark.parametrize("packing", ["", "tar"])
+def test_a_link_that_is_not_read_is_named(gmr_named_replica, tmp_path, packing):
+    folder = write(tmp_path / "code", {"gmr.R": gmr_named_replica})
+    (folder / "fix.R").symlink_to("gone.R")
+    source = load_source(shutil.make_archive(folder, packing, folder) if packing else folder)
+    assert source.notes == ("fix.R is no plain file, and was not read.",)
+
+
+def test_a_damaged_xz_archive_is_refused(tmp_path):
+    folder = write(tmp_path / "code", {"a.R": np.random.default_rng(0).bytes(10**5).hex()})
+    archive = tmp_path / shutil.make_archive(folder, "xztar", folder)
+    data = archive.read_bytes()
+    archive.write_bytes(data[:60_000] + bytes(100) + data[60_100:])
+    with pytest.raises(SourceError, match="cannot read"):
+        load_source(archive)
