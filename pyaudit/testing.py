@@ -1,5 +1,6 @@
 """For other people's test suites."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -95,7 +96,7 @@ def assert_mirrors_correctly(
             admit(started, families[0])
             if hard:
                 families += [Family("hard", 1, seed)] * (1 in qs)
-                families += [Family("hard", 1, seed, ns, ma=q) for q in qs if inverts(started)]
+                families += [Family("hard", 1, seed, ns, ma=q) for q in qs]
             families.sort(key=lambda family: family.order)
             failure = next(filter(None, (_failure(started, f, sizes) for f in families)), None)
     except BrokenRunError as error:
@@ -106,7 +107,10 @@ def assert_mirrors_correctly(
 
 def _start(candidate: Callable[..., Any] | str) -> Candidate:
     if isinstance(candidate, str):
-        return Subject.load(None, candidate).start_candidate()
+        subject = Subject.load(None, candidate)
+        if subject.path and subject.source.notes:  # a file that was left out may change the code
+            warnings.warn(" ".join(subject.source.notes), stacklevel=3)
+        return subject.start_candidate()
     return PythonFunction(candidate)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pyaudit.diff.engine import require_mirrorable
+from pyaudit.diff.engine import require_mirrorable, require_size
 from pyaudit.diff.implementations import Subject
 from pyaudit.errors import InputError
 from pyaudit.inputs.models import Model
@@ -118,6 +118,7 @@ def run(
             f"GMR's functions take q = 1 only; q = {family.order} needs a --candidate that takes"
             " (coefficients)"
         )
+    require_size(family.largest, inverted=bool(subject.function))  # admit knows a candidate's kind
     task, source = SweepTask(subject, family), subject.describe()
     earlier = {"source": source, "family": family.settings(), "part_size": task.part_size}
     settings = earlier | ({"judged": "as returned"} if subject.function else {})

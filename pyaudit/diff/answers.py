@@ -36,25 +36,31 @@ def _arrays(outcome: Outcome, *names: str) -> list[Array]:
     return arrays
 
 
-def _require_finite(*arrays: Array) -> None:
-    if not all(np.isfinite(array).all() for array in arrays):
-        raise _UnusableError(Reason.NAN, "the result holds NaN or infinite values")
+def _not_finite() -> _UnusableError:
+    return _UnusableError(Reason.NAN, "the result holds NaN or infinite values")
+
+
+def _is_finite(form: Form | Lags) -> bool:
+    return all(np.isfinite(array).all() for array in form)
 
 
 def _forms(outcome: Outcome, prefix: str, n: int) -> list[Form]:
+    """At least one of them is finite."""
     theta, c = _arrays(outcome, f"{prefix}Theta", f"{prefix}C")
     if prefix:
-        fits = theta.ndim == 3 and theta.shape[:2] == (n, n)
+        fits = theta.ndim == 3 and theta.shape[:2] == (n, n) and theta.shape == c.shape
     else:
-        fits = theta.shape == (n, n) or (n == 1 and theta.shape in ((), (1,)))
-    if theta.shape != c.shape or not fits:
+        fits = all(np.atleast_2d(array).shape == (n, n) for array in (theta, c))
+    if not fits:
         message = f"the result has shapes {theta.shape} and {c.shape}, for n = {n}"
         raise _UnusableError(Reason.MISSHAPEN, message)
     if not theta.size:
         raise _UnusableError(Reason.MISSING, "nothing was returned")
-    _require_finite(theta, c)
     stacks = (np.moveaxis(array.reshape(n, n, -1), 2, 0) for array in (theta, c))
-    return [Form(*pair) for pair in zip(*stacks, strict=True)]
+    forms = [Form(*pair) for pair in zip(*stacks, strict=True)]
+    if not any(map(_is_finite, forms)):
+        raise _not_finite()
+    return forms
 
 
 def take_form(outcome: Outcome, row: Row[Form]) -> None:
@@ -71,11 +77,12 @@ def take_lags(outcome: Outcome, row: Row[Lags], model: Lags) -> None:
     row.outcome, p = replace(outcome, value=None), model.coefficients
     try:
         (given,) = _arrays(outcome, "coefficients")
-        stack = given.reshape(-1, 1, 1) if given.ndim == 1 else given
+        stack = given.reshape(-1, 1, 1) if given.ndim and given.shape[1:] in ((), (1,)) else given
         if stack.shape[1:] != p.shape[1:] or p[len(stack) :].any() or stack[len(p) :].any():
             message = f"the result has the shape {given.shape}, lag first, and the model {p.shape}"
             raise _UnusableError(Reason.MISSHAPEN, message)
-        _require_finite(stack)
+        if not _is_finite(Lags(stack)):
+            raise _not_finite()
         row.form = Lags(np.concatenate([stack, np.zeros_like(p)])[: len(p)])
     except _UnusableError as unusable:
         unusable.enter(row)
@@ -100,15 +107,18 @@ def distribute(outcome: Outcome, rows: list[Row[Form]], circle: ArrayLike = ()) 
             unusable.enter(row)
         return rows
 
-    thetas = np.array([form.theta for form in forms])
+    finite = np.array([_is_finite(form) for form in forms])
+    thetas = np.where(finite[:, None, None], [form.theta for form in forms], 0)
     # A complex form may have its roots as it is, or only after Re().
     eigenvalues = np.linalg.eigvals([thetas, thetas.real] if thetas.imag.any() else [thetas])
     errors = np.array([root_errors(eigenvalues, row.expected).min(axis=0) for row in rows])
+    errors[:, ~finite] = np.inf
     fits = errors <= ROOTS_PLACED + np.array([row.slack for row in rows])[:, None]
     # A root close to the circle is close to its image too, and only its side tells them apart.
     inside = count_inside(eigenvalues, circle)
     fits &= np.array([(inside == count_inside(row.expected)).any(axis=0) for row in rows])
-    place = _assign(errors, fits, rows)
+    lacks_given = strict and not fits[-1].any() and fits[:, -1].any()
+    place = _assign(errors, fits, rows, lacks_given)
     extra = []
     if strict and not fits[-1, -1] and fits[-1].any() and fits[:, -1].any():
         # The list is in another order, which is one fault and not one for each form.
@@ -131,14 +141,21 @@ def distribute(outcome: Outcome, rows: list[Row[Form]], circle: ArrayLike = ()) 
         else:
             row.flaw = Reason.MISSING
             row.outcome = Outcome(error="no form with these roots was returned")
-    return [*extra, *(row for row in rows if row.form or row.answer == REAL)]
+    answered = [*extra, *(row for row in rows if row.form or row.answer == REAL)]
+    for row in answered:
+        if row.form and not _is_finite(row.form):
+            row.form = None
+            _not_finite().enter(row)
+    return answered
 
 
-def _assign(errors: Array, fits: Array, rows: list[Row[Form]]) -> dict[int, int]:
+def _assign(errors: Array, fits: Array, rows: list[Row[Form]], lacks_given: bool) -> dict[int, int]:
     """The position of each row's form, given each form's distance from each row's roots."""
     # Where no roots fit, the nearest ones decide, and a w with a real answer comes first.
     needed = np.array([row.answer == REAL for row in rows])[:, None]
     cost = np.log(errors + ROOTS_PLACED).clip(max=10) - 100 * fits - needed
+    if lacks_given:
+        return dict(zip(*linear_sum_assignment(cost[:-1]), strict=True))
     if errors.shape[1] == len(rows):  # then GMR's order comes before nearness
         cost -= 30 * np.eye(len(rows))
     place = dict(zip(*linear_sum_assignment(cost[:-1, :-1]), strict=True))

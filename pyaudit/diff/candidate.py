@@ -6,7 +6,7 @@ two functions do. Or it takes ``(coefficients)`` and returns those of the invert
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,11 @@ def plain_model(n: int, q: int) -> tuple[Array, Array]:
     eigenvalues[0] = 2
     diagonals = np.array([np.poly(eigenvalues[i::n])[1:] for i in range(n)]).T
     return np.array([np.eye(n, k=1) / 4 - np.diag(row) for row in diagonals]), np.eye(n)
+
+
+def in_parts(selections: Array) -> Iterator[Array]:
+    """Each part has the time limit to itself, so that many quick calls are not taken for a hang."""
+    return (selections[start : start + 64] for start in range(0, len(selections), 64))
 
 
 def folder_hash(folder: Path, *patterns: str) -> str:
@@ -72,7 +77,8 @@ class Candidate(ABC):
     def forms(self, theta: Array, c: Array, selections: Array) -> list[Outcome] | Outcome:
         if self.arguments == 2:
             return self._evidence(self.run(theta, c))
-        return [self._evidence(outcome) for outcome in self.run_each(theta, c, selections)]
+        parts = (self.run_each(theta, c, part) for part in in_parts(selections))
+        return [self._evidence(outcome) for part in parts for outcome in part]
 
     def invert(self, coefficients: Array) -> Outcome:
         return self._evidence(self.run(coefficients))
@@ -80,16 +86,18 @@ class Candidate(ABC):
     def require_runs(self, shapes: Iterable[tuple[int, int]]) -> None:
         """Raise unless it returns anything at all for a plain model of one of these ``(n, q)``.
 
-        If it does not, its errors say nothing about the models on which it is tried.
+        If it does not, its errors say nothing about the models on which it is tried. A Gaussian
+        model will do too: the plain one has exact zeros, and is ill-conditioned for a large q.
         """
         failures = []
         for n, q in sorted(set(shapes)):
-            theta, c = plain_model(n, q)
-            given = model_of(theta, c) if self.arguments == 1 else Form(theta[0], c)
-            outcome = self._evidence(self.run(*(*given, np.zeros(n))[: self.arguments]))
-            if outcome.error is None:
-                return
-            failures.append(f"with n = {n} and q = {q}: {outcome.error}")
+            drawn = np.random.default_rng(0).normal(size=(q + 1, n, n))
+            for theta, c in (plain_model(n, q), (drawn[1:], drawn[0])):
+                given = model_of(theta, c) if self.arguments == 1 else Form(theta[0], c)
+                outcome = self._evidence(self.run(*(*given, np.zeros(n))[: self.arguments]))
+                if outcome.error is None:
+                    return
+                failures.append(f"with n = {n} and q = {q}: {outcome.error}")
         raise BrokenRunError(
             f"{self.name} cannot run. It fails even on a plain model {failures[0]}"
         )

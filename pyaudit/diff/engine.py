@@ -31,16 +31,21 @@ def _starts_singular(p: Array) -> bool:
     return not units.all() or bool(np.linalg.matrix_rank(p[0] / units) < len(units))
 
 
+def require_size(n: int, inverted: bool) -> None:
+    if inverted:
+        limits.require(n, _INVERTED_VARIABLES, f"diff measures n × n matrices, and n = {n}")
+    else:
+        limits.require(n, limits.DIFF_VARIABLES, f"diff tries all 2^n choices of w, and n = {n}")
+
+
 def require_diffable(theta: Array, c: Array) -> None:
-    n = len(c)
-    limits.require(n, limits.DIFF_VARIABLES, f"diff tries all 2^n choices of w, and n = {n}")
+    require_size(len(c), inverted=False)
     if _starts_singular(Form(theta, c).coefficients):
         raise InputError("C is singular, and GMR's form (I − Θz)C needs an invertible one")
 
 
 def require_mirrorable(coefficients: Array) -> None:
-    n = coefficients.shape[1]
-    limits.require(n, _INVERTED_VARIABLES, f"diff measures a grid of n × n matrices, and n = {n}")
+    require_size(coefficients.shape[1], inverted=True)
     if _starts_singular(coefficients):
         raise InputError("Θ₀ is singular, and a root at zero has no mirror image")
 

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from gmr_r import GMR, BrokenRunError, Outcome, Script, Session, Source, load_source
-from pyaudit.diff.candidate import Candidate, eigenvalues_as_r
+from pyaudit.diff.candidate import Candidate, eigenvalues_as_r, in_parts
 from pyaudit.diff.python_candidate import IsolatedPython, PythonFunction, find_module, read_python
 from pyaudit.diff.r_candidate import RCandidate, find_package, read_r
 from pyaudit.errors import InputError
@@ -70,8 +70,7 @@ class RFunction:
         whole = self.script.call(self.all_forms, theta, c) if self.all_forms and not loops else None
         if whole and not (whole.evidence().error and self.form and len(theta) > 1):
             return whole
-        parts = (selections[start : start + 64] for start in range(0, len(selections), 64))
-        name = str(self.form)
+        name, parts = str(self.form), in_parts(selections)
         each = [o for part in parts for o in self.script.call_for_each(name, theta, c, part)]
         # Where the whole call failed, these show at which w, if it was at any of them.
         return each if not whole or any(outcome.error for outcome in each) else whole

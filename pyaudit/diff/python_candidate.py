@@ -4,7 +4,9 @@ import hashlib
 import importlib
 import inspect
 import io
+import re
 import sys
+import traceback
 import types
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -29,6 +31,7 @@ from reference.arrays import Array
 
 # These say that something is missing or exhausted, and nothing about the model in hand.
 _BROKEN = (ImportError, NameError, MemoryError, RecursionError, OSError, SystemExit)
+_CALLED_WRONGLY = re.compile(r"\(\) (got an unexpected keyword|missing \d+ required) ")
 _DUE = {1: "an array of coefficients", 2: "a list of pairs (Theta, C)", 3: "a pair (Theta, C)"}
 
 
@@ -63,6 +66,17 @@ def find_module(module: str, folder: Path) -> Source:
     if file.suffix == ".py" and file.parent == folder:
         return replace(read_python(file), name=module, code="")
     return Source("candidate", module, folder_hash(file.parent, file.name), "")
+
+
+def _is_broken(failure: BaseException) -> bool:
+    """As in R, a function or an argument that a library lacks counts too."""
+    if isinstance(failure, AttributeError):
+        # NumPy answers for its removed names itself, and does not say which object was asked.
+        *_, (frame, _) = traceback.walk_tb(failure.__traceback__)
+        return inspect.ismodule(failure.obj) or frame.f_code.co_qualname == "__getattr__"
+    if isinstance(failure, TypeError):
+        return bool(_CALLED_WRONGLY.search(str(failure)))
+    return isinstance(failure, _BROKEN) and not isinstance(failure, UnboundLocalError)
 
 
 def _numbers(value: Any) -> Array:
@@ -103,10 +117,10 @@ class PythonFunction(Candidate):
                     value = list(islice(value, 2**limits.DIFF_VARIABLES + 1))
             except (Exception, SystemExit) as failure:  # whatever the function raises is its result
                 value, error = None, f"{type(failure).__name__}: {failure}"
-                broken = isinstance(failure, _BROKEN) and not isinstance(failure, UnboundLocalError)
+                broken = _is_broken(failure)
             try:
                 value = self._named(value)
-            except (TypeError, ValueError, OverflowError) as failure:
+            except Exception as failure:  # converting it runs the candidate's code too
                 value = f"the result, a {type(value).__name__}, is not {_DUE[self.arguments]}"
                 value += f": {failure}"
         notes = tuple(str(warning.message) for warning in caught)
@@ -124,7 +138,7 @@ class PythonFunction(Candidate):
         if self.arguments == 3:
             theta, c = value
             return {"Theta": _numbers(theta), "C": _numbers(c)}
-        pairs = [(_numbers(theta), _numbers(c)) for theta, c in value]
+        pairs = [np.atleast_2d(_numbers(theta), _numbers(c)) for theta, c in value]
         thetas, cs = (np.stack(stack, axis=-1) for stack in zip(*pairs, strict=True))
         return {"all.Theta": thetas, "all.C": cs}
 

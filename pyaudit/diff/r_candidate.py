@@ -10,6 +10,7 @@ import numpy as np
 from gmr_r import Outcome, Script, Session, Source, SourceError, outline, read_code
 from gmr_r.copies import Part
 from pyaudit.diff.candidate import Candidate, folder_hash
+from pyaudit.outputs.text import listed
 from reference.arrays import Array
 
 _EVALUATED = (
@@ -58,6 +59,9 @@ class RCandidate(Candidate):
         self.notes = "".join(f" {note}" for note in source.notes) + _EVALUATED if path else ""
         if path:
             script = Script(self.session, source, settings=True)
+            if script.rebound:
+                changed = listed(script.rebound)
+                self.notes = f" {source.name} changes {changed} by running code.{self.notes}"
             if name not in script.hashes:
                 raise SourceError(f"{source.name} does not define {name}.{self.notes}")
             self.glue.borrow("target", script, name)
@@ -66,6 +70,7 @@ class RCandidate(Candidate):
                 script.borrow("source", self.glue, "source_beside")
         elif error := self.glue.call("adopt", source.name, name, ":::" in label).error:
             raise SourceError(f"{label} cannot be loaded: {error}")
+        self.glue.borrow(label, self.glue, "answer")  # so that a hang or a crash names it
         formals = self.glue.formals("target")
         super().__init__(label, sum(not value and key != "..." for key, value in formals.items()))
 
@@ -74,13 +79,12 @@ class RCandidate(Candidate):
 
     def run(self, *arguments: Array) -> Outcome:
         if self.arguments > 1:
-            return self.glue.call("answer", *arguments)
-        outcome = self.glue.call("answer", np.moveaxis(arguments[0], 0, 2))
+            return self.glue.call(self.name, *arguments)
+        outcome = self.glue.call(self.name, np.moveaxis(arguments[0], 0, 2))
         return replace(outcome, value=_lag_first(outcome.value))
 
     def run_each(self, theta: Array, c: Array, selections: Array) -> list[Outcome]:
-        parts = (selections[start : start + 64] for start in range(0, len(selections), 64))
-        return [o for part in parts for o in self.glue.call_for_each("answer", theta, c, part)]
+        return self.glue.call_for_each(self.name, theta, c, selections)
 
     def advice(self) -> str:
         return self.notes
@@ -93,6 +97,8 @@ def _lag_first(value: Any) -> Any:
     """From an n × n × (q+1) array or a list of matrices, bare or named ``coefficients``."""
     if isinstance(value, dict):
         value = value.get("coefficients", value)
+    if isinstance(value, dict) and "C" not in value:  # the lags may have names, but not GMR's
+        value = list(value.values())
     if isinstance(value, np.ndarray):
         return {"coefficients": np.moveaxis(value, 2, 0) if value.ndim == 3 else value}
     if isinstance(value, list) and len({getattr(lag, "shape", None) for lag in value}) == 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gmr_r import BrokenRunError
 from pyaudit.diff.candidate import Candidate
-from pyaudit.diff.engine import Diff, diff, diff_invertible, inverts
+from pyaudit.diff.engine import Diff, diff, diff_invertible, inverts, require_size
 from pyaudit.diff.forms import Form, Lags
 from pyaudit.diff.implementations import Implementation, Subject
 from pyaudit.errors import InputError
@@ -33,6 +33,7 @@ def admit(implementation: Implementation, family: Family) -> None:
         )
     if family.all_mirrored and inverts(implementation):
         raise InputError(f"{implementation.name} takes no w, so --all-mirrored does not apply")
+    require_size(family.largest, inverts(implementation))
     implementation.require_runs(family.shapes)
 
 

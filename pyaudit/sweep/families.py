@@ -70,8 +70,6 @@ class Family:
             raise InputError(
                 "--count, --n, --ma and --radius must be positive, and --seed not negative"
             )
-        if self.ma is None and self.order == 1:
-            limits.require(self.largest, limits.DIFF_VARIABLES, f"n = {self.largest}")
         roots = self.largest * self.order
         limits.require(roots, limits.ROOTS, f"n·q = {roots:,}")
         limits.require(self.size, limits.SWEEP_MODELS, "the number of models")

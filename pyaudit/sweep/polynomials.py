@@ -7,6 +7,7 @@ import numpy as np
 from reference.arrays import Array
 
 _PAIR, _NEAR = 1.2 + 0.9j, 1 + 1e-6
+_EXTREME = "roots of modulus 1e-6 and 1e6"
 _EIGENVALUES: dict[str, list[complex]] = {
     "invertible already": [],
     "real root": [-1.8],
@@ -20,7 +21,7 @@ _EIGENVALUES: dict[str, list[complex]] = {
     "double pair": [_PAIR, _PAIR],
     "cluster": [2, 2 + 1e-7, 2 - 1e-7],
     "root at infinity": [0, 2],
-    "roots of modulus 1e-6 and 1e6": [1e6, -1e-6],
+    _EXTREME: [1e6, -1e-6],
     "root near the unit circle": [_NEAR],
     "pair near the unit circle": [_NEAR * np.exp(1j)],
     "unit root": [1, 2],
@@ -28,6 +29,7 @@ _EIGENVALUES: dict[str, list[complex]] = {
 }
 """Inverse roots. A complex one stands for its pair, and plain ones outside fill up the n·q."""
 _SEASONAL, _KERNEL, _UNITS = "seasonal", "repeated roots, full kernel", "units 1e8 apart"
+_SYMMETRIC = "symmetric, with a negative eigenvalue"
 
 
 def _diagonal(eigenvalues: Sequence[complex], n: int, q: int) -> list[list[complex]] | None:
@@ -57,7 +59,8 @@ def with_eigenvalues(diagonal: Array, rng: np.random.Generator) -> tuple[Array, 
 def hard_names(n: int, q: int) -> list[str]:
     """The cases for which a model of this size has room."""
     names = [name for name, values in _EIGENVALUES.items() if _diagonal(values, n, q)]
-    return names + [_SEASONAL] * (q > 1) + [_KERNEL, _UNITS] * (n > 1)
+    names += [_SEASONAL] * (q > 1) + [_KERNEL, _UNITS] * (n > 1)
+    return names + [_SYMMETRIC] * (q == 1 < n)
 
 
 def hard_polynomial(name: str, n: int, q: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -72,6 +75,13 @@ def hard_polynomial(name: str, n: int, q: int, rng: np.random.Generator) -> tupl
         theta[:-1], theta[-1] = 0, with_eigenvalues(np.linspace(2, 0.5, n)[:, None], rng)[0][0]
     elif name == _KERNEL:
         theta = -np.poly(entries[0])[1:, None, None] * np.eye(n)
+    elif name == _SYMMETRIC:  # R's eigen orders these by value, and not by modulus
+        basis = np.linalg.qr(c)[0]
+        half = basis * np.linspace(-1.5, 0.4, n) @ basis.T
+        theta = (half + half.T)[None]
+    elif name == _EXTREME and q == 1:
+        # In a dense basis, rounding the entries of a right Θ would already move its roots.
+        theta, c = (np.diag(np.ravel(entries)) + np.eye(n, k=1))[None], np.eye(n)
     elif name == _UNITS:
         units = np.geomspace(1e4, 1e-4, n)[:, None]
         theta, c = units * theta / units.T, units * c

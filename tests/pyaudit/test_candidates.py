@@ -166,6 +166,7 @@ def test_a_sweep_of_higher_order_and_its_smallest_failure(pyaudit, write):
         (["--ma", 2], "GMR's functions take q = 1 only"),
         (["--ma", 0], "must be positive"),
         (["--ma", 400], "n·q = 800 is above the limit"),
+        (["--n", 13], "n = 13 is above the limit of 12"),
         (["grid", "--ma", 2], "takes no --ma"),
     ],
 )
@@ -192,3 +193,48 @@ def test_the_manuals_adapter_for_rationalmatrices(write, session):
     manual = (Path(__file__).parents[2] / "docs/your-model.md").read_text()
     write(reflect_R=manual.partition("```r\n")[2].partition("```")[0])
     assert_mirrors_correctly("reflect.R:invertible", count=3, sizes=[1, 2], orders=[3])
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "f <- reverse\nresult <- f(example)\ngap <- result$size - 1",
+        "f <- function(p) UseMethod('f')\nf.default <- reverse",
+        "f <- function(p) reverse(p)\nf <- compiler::cmpfun(f)",
+        "f <- reverse\nif (FALSE) f <- NULL\nlocal(f <- NULL)",
+        "f <- function(p) setNames(asplit(reverse(p), 3), c('now', 'lag', 'older'))",
+        "f <- function(p) { closeAllConnections(); reverse(p) }",
+    ],
+)
+def test_right_r_code_in_other_styles(write, code):
+    write(mine_R=REVERSE_R + code)
+    assert reason("mine.R:f") is None
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        ("if (TRUE) f <- function(p) p", "f"),
+        ("reverse <- local(function(p) p)", "reverse"),
+        ("k$size[1] <- 2", "k"),
+        ("k <- max(k$size, 2)\nk <- list(size = k)", "k"),
+    ],
+)
+def test_r_code_that_changes_later_is_not_judged_as_it_was(write, code, name):
+    write(mine_R=f"{REVERSE_R}k <- list(size = 1)\nf <- function(p) k$size * reverse(p)\n{code}")
+    with pytest.raises((SourceError, BrokenRunError), match=f"changes {name} by running code"):
+        reason("mine.R:f")
+
+
+def test_a_source_call_that_is_not_followed_is_said_in_a_test_suite(write):
+    write(mine_R="f <- function(p) p\nfor (file in dir('R')) source(file)")
+    with pytest.warns(UserWarning, match="not followed"), pytest.raises(AssertionError):
+        assert_mirrors_correctly("mine.R:f", count=1, sizes=[1], orders=[1])
+
+
+def test_the_time_limit_is_not_for_all_choices_of_w_together(write):
+    write(mine_py="import time\ndef f(theta, c, w): time.sleep(0.004)")
+    with closing(Subject.load(None, "mine.py:f").start()) as code:
+        code.timeout = 1.9  # 512 calls take over two seconds
+        outcomes = code.forms(np.eye(9), np.eye(9), np.zeros((512, 9)))
+    assert [outcome.error for outcome in outcomes] == [None] * 512

@@ -145,6 +145,8 @@ def test_rounding_and_units_are_no_fault(signature, harmless, scale):
         (lambda f: f[1:], {"missing": 1}),
         (lambda f: [], {"missing": 4}),
         (lambda f: None, {"missing": 4}),
+        (lambda f: f[:-1], {"missing": 1}),
+        (lambda f: [f[0], (f[1][0] * np.nan, f[1][1]), *f[2:]], {"NaN": 1}),
         (lambda f: [f[0], f[0], *f[2:]], {"duplicate": 1}),
         (lambda f: [f[0], *f], {"duplicate": 1}),
         (lambda f: f * 3, {"duplicate": 1}),
@@ -277,6 +279,9 @@ def test_shrinking_keeps_the_reason():
         (lambda theta, c: (yield theta.nothing), "AttributeError"),
         (lambda p: __import__("no_such_module"), "No module named 'no_such_module'"),
         (lambda p: exit(3), "SystemExit"),
+        (lambda p: invertible(p) if p.shape[1] == 1 else np.complex_, "removed"),  # noqa: NPY201
+        (lambda p: invertible(p) if p.shape[1] == 1 else json.parse, "no attribute 'parse'"),
+        (lambda p: invertible(p) if p.shape[1] == 1 else np.linalg.qr(p, new=1), "keyword"),
         (lambda p: invertible(p) if p.shape[1] == 1 else helper(p), r"'helper'.*number 1 \(n = 2"),  # noqa: F821
     ],
 )
@@ -310,6 +315,10 @@ def test_nothing_passes_for_want_of_models(options):
         (lambda theta, c: [*all_forms(theta, c)[:3], (theta, c + 1j)], "after Re()."),
         (lambda t, c: [(f + np.diag([9j, 0]), g) for f, g in all_forms(t, c)], "not affected"),
         (lambda theta, c: all_forms(theta, c)[1:], "gives no form for 1 of 4 choices"),
+        (
+            lambda theta, c: [(theta * np.nan, c), *all_forms(theta, c)[1:]],
+            "gives NaN or infinite values for 1 of 4 choices",
+        ),
         (lambda theta, c: all_forms(theta, c) * 2, "gives a misshapen result for 4 of 4"),
         (lambda theta, c: 1 / 0, "gives an error for 4 of 4"),
         (lambda theta, c, w: (theta, c), "gives a form with the wrong roots for 3 of 4"),
@@ -404,3 +413,64 @@ def test_the_plain_model_is_plain(n, q):
     assert_allclose(eigenvalues.imag, 0)
     assert (abs(eigenvalues) > 0.9).sum() == 1
     assert np.diff(np.sort(eigenvalues.real)).min() > 0.01
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda theta, c, w: (one_form(theta, c, w)[0].item(), one_form(theta, c, w)[1]),
+        lambda theta, c: [((1 / theta).item(), (theta * c).item()), (theta, c)],
+        lambda p: invertible(p)[:, 0],
+    ],
+)
+def test_a_scalar_model_may_be_answered_with_numbers(function):
+    assert set(reasons(function, (np.array([[2.0]]), np.array([[3.0]])))) == {None}
+
+
+def test_a_result_that_fails_to_convert_is_misshapen():
+    class Tensor:
+        def __array__(self, *_, **__):
+            raise RuntimeError("detach it first")
+
+    assert reasons(lambda p: Tensor()) == ["misshapen"]
+
+
+def test_a_missing_attribute_of_a_value_is_a_verdict():
+    assert reasons(lambda p: p.nothing) == ["error"]
+
+
+def test_code_that_fails_only_on_exact_zeros_gets_a_verdict():
+    def generic(p):
+        return invertible(p) if p.all() else 1 / 0
+
+    assert_mirrors_correctly(generic, count=1, sizes=[2], orders=[1], hard=False)
+
+
+def test_w_follows_rs_order_for_a_symmetric_matrix():
+    def by_modulus(theta, c, w):
+        place = np.argsort(-np.abs(eigenvalues_as_r(theta)), kind="stable")
+        return one_form(theta, c, w[np.argsort(place)])
+
+    with pytest.raises(AssertionError, match=r"(?s)\(1 wrong roots\).*are in: symmetric"):
+        assert_mirrors_correctly(by_modulus, count=1, sizes=[2])
+
+
+def test_a_function_of_theta_meets_the_hard_cases_of_its_own_size():
+    def shy(theta, c, w):
+        return (theta, c) if abs(abs(theta.item()) - 1) < 1e-3 else one_form(theta, c, w)
+
+    with pytest.raises(AssertionError, match="are in: root near the unit circle, n = 1"):
+        assert_mirrors_correctly(shy, count=1, sizes=[1])
+
+
+def test_the_reference_passes_the_hard_cases_of_a_given_size():
+    family = Family("hard", 1, sizes=(3,), ma=1)
+    records = [examine(PythonFunction(all_forms), family, i) for i in range(family.size)]
+    assert [record["group"] for record in records if record["outcome"] != "right"] == []
+
+
+def test_the_limit_on_n_is_that_of_the_signature():
+    options = {"count": 1, "sizes": [13], "orders": [1], "hard": False}
+    assert examine(PythonFunction(invertible), Family("random", 1, 0, (13,)), 0)["reason"] is None
+    with pytest.raises(InputError, match="n = 13 is above the limit of 12"):
+        assert_mirrors_correctly(lambda theta, c: 1 / 0, **options)

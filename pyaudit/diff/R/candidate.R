@@ -8,7 +8,8 @@ bare <- function(x) {
   if (is.null(x)) NULL else if (is.atomic(x) && !is.factor(x)) unclass(x) else class(x)[1]
 }
 
-answer <- function(...) bare(target(...))
+# Called from where it was defined, it finds its own S3 methods.
+answer <- function(...) bare(do.call(target, list(...), envir = environment(target)))
 
 # For a source() that runs inside a function. R itself runs in a scratch folder.
 source_beside <- function(file, local = FALSE, ...) {
