@@ -64,18 +64,27 @@ def _whether(audit: Audit) -> Answer:
 
 def _how_much(audit: Audit) -> Answer:
     pairs = introduction.frequencies(audit.lab)[0]
-    gaps = [point.relative_difference for point in printed.ten_distances(audit.lab)]
-    same = all(gap is not None and gap < ROUNDING for gap in gaps)
-    text = "No wrong spectral density was measured."
-    if size := pairs.median_distance:
+    if pairs.changes_density and (size := pairs.median_distance):
+        share = f"{size:.0%}" if size >= 0.01 else f"{size:.1g} of its size"
         text = (
             "In the median wrong model, the worst mirroring changes the spectral density by"
-            f" {f'{size:.0%}' if size < 1e3 else 'more than a thousandfold'} at some frequency. For"
+            f" {share if size < 1e3 else 'more than a thousandfold'} at some frequency. For"
             f" {among(pairs.wrong_regime, pairs.models)} a mirroring also lands in the wrong"
-            " regime,"
-            " that is, with the wrong number of roots inside the circle."
+            " regime, that is, with the wrong number of roots inside the circle."
         )
-    text += f" The ten errors that the comment prints {say(same, 'reproduce', 'do not reproduce')}."
+    elif pairs.wrong:
+        text = "In the median wrong model with complex roots, only the roots are wrong."
+    elif pairs.error:
+        unusable = among(pairs.error, pairs.models)
+        text = (
+            f"There is no size to give: {unusable} models with complex roots get no usable answer."
+        )
+    else:
+        text = "No random model with complex roots gets a wrong spectral density."
+    gaps = [point.relative_difference for point in printed.ten_distances(audit.lab)]
+    same = all(gap is not None and gap < ROUNDING for gap in gaps)
+    ending = "cannot be recomputed" if None in gaps else say(same, "reproduce", "do not reproduce")
+    text += f" The ten errors that the comment prints {ending}."
     return text, [("those numbers", "not-equivalent"), ("a picture", "what-goes-wrong")], []
 
 
@@ -90,6 +99,8 @@ def _estimate(audit: Audit) -> Answer:
             f" the code mirrors it {say(saved.wrong_flips, 'wrongly', 'correctly')}."
         )
         links.append(("the saved fits", "table-saved-fits"))
+    if audit.source.get("altered") and stored.studies:
+        text += " What follows is stored, and was not run with this copy."
     return f"{text} {stored.answer()}", links, []
 
 

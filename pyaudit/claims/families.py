@@ -9,9 +9,10 @@ import numpy as np
 
 from gmr_r import GMR
 from pyaudit.claims.claim import Judgement, about, among, claim
-from pyaudit.claims.lab import SEED, Lab, is_noise, measurement
+from pyaudit.claims.lab import SEED, Lab, is_noise, measurement, need
 from pyaudit.diff.engine import diff
 from pyaudit.diff.implementations import RFunction
+from pyaudit.diff.verdict import Reason
 from pyaudit.sweep.families import GRID, example
 from reference.arrays import Array
 
@@ -40,10 +41,10 @@ class Outcomes:
 
 def _outcome(implementation: RFunction, theta: Array, c: Array) -> str:
     faults = diff(implementation, theta, c, with_reference=False).faults
-    sizes = [np.abs(row.form.theta).max() for row in faults if row.form]
-    if len(sizes) < len(faults):
+    if any(row.flaw == Reason.ERROR for row in faults):
         return "error"
-    return "right" if not faults else "huge" if max(sizes) > HUGE else "wrong"
+    huge = any(np.abs(row.form.theta).max() > HUGE for row in faults if row.form)
+    return "right" if not faults else "huge" if huge else "wrong"
 
 
 def _tally(implementation: RFunction, label: str, models: Models) -> Outcomes:
@@ -111,7 +112,7 @@ def general_no_error(lab: Lab) -> Judgement:
         f" a wrong result without an error. With C = diag(1,2), {scaled.tell(scaled.error)} of"
         f" {scaled.count} matrices M(a,b,3b) end in an error.",
         wholly=scaled.error == 0,
-        but=but * (scaled.error > 0),
+        but=but * (scaled.error > 0 and plain.wrong == plain.count),
     )
 
 
@@ -135,8 +136,9 @@ def real_roots(lab: Lab) -> list[Outcomes]:
 def multiplicity(lab: Lab) -> Judgement:
     """Repeated eigenvalues get no treatment of their own, which is a minor problem."""
     repeated, simple, special = real_roots(lab)
+    need(simple.right == simple.count or None, "code that is right where the roots are simple")
     return Judgement(
-        repeated.right < repeated.count and simple.right == simple.count,
+        repeated.right < repeated.count,
         f"With Θ = 2I and a Gaussian C the code fails for"
         f" {repeated.tell(repeated.count - repeated.right)} of {repeated.count} models. With simple"
         f" roots and the same C it is right for {among(simple.right, simple.count)}. It fails on"

@@ -8,6 +8,7 @@ import numpy as np
 from pyaudit.claims.claim import Judgement, about, among, claim
 from pyaudit.claims.constructions import CIRCLE, from_unitary
 from pyaudit.claims.lab import ROUNDING, SEED, Lab, measurement, need, remembered
+from pyaudit.diff.measure import EQUIVALENT
 from pyaudit.sweep.examine import examine
 from pyaudit.sweep.families import Family
 from pyaudit.sweep.summary import Summary
@@ -25,6 +26,11 @@ class Frequency:
     error: int
     wrong_regime: int
     median_distance: float | None
+
+    @property
+    def changes_density(self) -> bool:
+        """In the median wrong model. Equivalent forms with other roots are wrong too."""
+        return (self.median_distance or 0) > EQUIVALENT
 
 
 @remembered
@@ -56,10 +62,13 @@ def complex_roots(lab: Lab) -> Judgement:
         pairs.right + pairs.wrong or None, "a form to judge: the code gives none for complex roots"
     )
     errors = f" and gives no usable answer for {pairs.error}" if pairs.error else ""
+    roots = " In the median wrong model the forms are equivalent, and only their roots are wrong."
     return Judgement(
-        pairs.wrong > 0,
+        pairs.changes_density,
         f"The code is wrong for {among(pairs.wrong, pairs.models)} random models with complex"
-        f" roots{errors}. It is right for {among(real.right, real.models)} with real roots only.",
+        f" roots{errors}. It is right for {among(real.right, real.models)} with real roots only."
+        + roots
+        * (pairs.wrong > 0 and not pairs.changes_density),
         wholly=pairs.right == 0,
     )
 

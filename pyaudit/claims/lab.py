@@ -125,9 +125,7 @@ def measurement(
 def _returns_forms(lab: Lab) -> None:
     result = diff(RFunction.of_gmr(lab.gmr), *PLAIN, with_reference=False)
     if not result.rows[0].form:
-        raise BrokenRunError(
-            f"no form is returned for a plain model: {result.rows[0].outcome.error}"
-        )
+        raise BrokenRunError(f"a plain model is not mirrored: {result.rows[0].outcome.error}")
 
 
 @remembered

@@ -1,6 +1,6 @@
 """Section 2: how GMR's three functions behave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Annotated
 
@@ -11,7 +11,7 @@ from gmr_r import GMR, Outcome
 from pyaudit.claims.claim import Judgement, about, among, claim, say
 from pyaudit.claims.constructions import from_unitary
 from pyaudit.claims.lab import ROUNDING, SEED, Lab, is_noise, measurement, need
-from pyaudit.diff.engine import SPLIT
+from pyaudit.diff.engine import SPLIT, diff
 from pyaudit.sweep.families import example
 from reference.arrays import Array
 
@@ -139,10 +139,11 @@ class Splits:
 @measurement("splits")
 def splits(lab: Lab) -> list[Splits]:
     """The forms of models with one complex pair."""
+    whole = replace(lab.implementation, form=None, all_forms=lab.gmr.source.names.all_forms)
     found = []
     for n in (2, 3, 4):
         theta = np.pad(example(4, 3, 2)[0], (0, n - 2)) + np.diag([0, 0, 0.4, -3][:n])
-        rows = lab.diff(theta, np.eye(n) + np.tri(n).T / 3).rows
+        rows = diff(whole, theta, np.eye(n) + np.tri(n).T / 3, with_reference=False).rows
         placed = [row.answer for row in rows if row.raw and row.raw.roots_placed]
         found.append(Splits(n, 2**n, sum(bool(row.form) for row in rows), placed.count(SPLIT)))
     return found

@@ -13,8 +13,9 @@ from gmr_r import GMR as Copy
 from pyaudit.claims import script
 from pyaudit.claims.claim import Judgement, among, claim, say
 from pyaudit.claims.guards import SWITCH, ml_arguments
-from pyaudit.claims.lab import SEED, Lab, measurement, remembered
+from pyaudit.claims.lab import SEED, Lab, measurement, need, remembered
 from pyaudit.claims.script import FORMS, GMM, INITIAL, ML, TSLS, WEIGHTS, WORKER
+from pyaudit.diff.implementations import PLAIN
 from pyaudit.outputs.text import listed
 from reference.estimation.designs import designs
 
@@ -32,6 +33,9 @@ def _run(
     lab: Lab, name: str, arguments: dict[str, Any], idle: dict[str, str], planted: Any
 ) -> tuple[Any, Calls]:
     script.require_script(lab, "Matrix", "optimx")
+    # The restarts are told apart by where they start.
+    starts = {row.form.theta.real.tobytes() for row in lab.diff(*PLAIN).rows if row.form}
+    need(len(starts) == 4 or None, "code that gives four different forms for two real roots")
     copy, probes = Copy(lab.gmr.session, lab.gmr.source), lab.ours("probes.R")
     for variable, value in ((SWITCH, 0), ("kappa.4.tstud", 1)):
         copy.assign(variable, value)

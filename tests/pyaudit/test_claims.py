@@ -1,16 +1,19 @@
 """Each verdict follows the code under test, and a run that broke gives none."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from gmr_r import GMR, R_FOLDER, Session, Source, load_source
-from pyaudit.claims import REGISTRY, examples, script
+from pyaudit.audit import Audit
+from pyaudit.claims import REGISTRY, examples, introduction, script
 from pyaudit.claims.lab import Lab, is_noise
-from pyaudit.findings import label
+from pyaudit.findings import findings, label
 from pyaudit.regression import Baseline, default_baseline
+from pyaudit.studies.stored import load_studies
 from reference import MatrixPolynomial, mirroring
 
 TOY = (Path(__file__).parent / "toy_script.R").read_text()
@@ -188,3 +191,53 @@ def test_doctor_runs_a_known_example(pyaudit, gmr_named_replica, tmp_path):
     result = pyaudit("doctor", "--gmr-source", "off.R", "--json")
     assert result.status == 1
     assert "29924.89" in " ".join(json.loads(result.out)["problems"])
+
+
+NAN_IF_SPLIT = REFUSES.replace('stop("w splits a pair")', "return(list(Theta = NaN * C, C = C))")
+UNMIRRORED = "compute.other.basic.form <- function(Theta, C, w) list(Theta = Theta, C = C)"
+
+
+def test_nan_in_some_forms_is_no_error_and_spoils_no_other_form(judge):
+    found = judge(NAN_IF_SPLIT, "not-equivalent", "pairs-split", "general-no-error")
+    assert labels(found)["not-equivalent"] == "confirmed"
+    assert "a form for 14 of 28 choices" in found["pairs-split"].evidence
+    assert "all 61 matrices give a wrong result without" in found["general-no-error"].evidence
+
+
+def test_the_claim_on_all_forms_is_judged_on_that_function(judge):
+    found = judge(REFUSES, "pairs-split", "general-no-error")
+    assert "a form for none of the 28 choices" in found["pairs-split"].evidence
+    assert found["general-no-error"].but == ""  # which would blame another C
+
+
+def test_code_that_mirrors_nothing_is_no_evidence_on_other_faults(judge, monkeypatch):
+    monkeypatch.setattr(introduction, "MODELS", replace(introduction.MODELS, count=3))
+    found = judge(TOY + UNMIRRORED, "complex-roots", "multiplicity", "gmm-restarts")
+    assert list(labels(found).values()) == ["contradicted", "not-run", "not-run"]
+    assert "only their roots are wrong" in found["complex-roots"].evidence
+
+
+@pytest.mark.parametrize(
+    ("code", "start", "end"),
+    [
+        (REFUSES, "There is no size to give: all", "prints reproduce."),
+        (UNMIRRORED, "In the median wrong model with complex roots, only", "do not reproduce."),
+        (REPAIR, "No random model with complex roots gets a wrong", "do not reproduce."),
+        (
+            REPAIR + "was <- compute.all.forms\n"
+            "compute.all.forms <- function(Theta, C) was(Theta, 1.00005 * C)",
+            "In the median wrong model, the worst mirroring changes the spectral density by 0.0001",
+            "do not reproduce.",
+        ),
+        (REFUSES.replace("sum(Im(", "any(Im("), "There", "computed."),
+    ],
+)
+def test_the_first_screen_on_a_changed_copy(
+    session, gmr_named_replica, monkeypatch, code, start, end
+):
+    monkeypatch.setattr(introduction, "MODELS", replace(introduction.MODELS, count=3))
+    gmr = GMR(session, Source("original", "copy.R", "", gmr_named_replica + code))
+    lab = Lab(gmr, studies=load_studies(default_baseline() / "studies"))
+    _, size, estimate, _ = (found.answer for found in findings(Audit(lab, [], [])))
+    assert (size[: len(start)], size[-len(end) :]) == (start, end)
+    assert "was not run with this copy" in estimate
