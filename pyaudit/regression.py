@@ -1,6 +1,7 @@
 """An audit against a baseline: every claim, table, row, column and cell that differs."""
 
 import csv
+import io
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -19,6 +20,7 @@ from pyaudit.table import Noise, Table
 
 UNCHANGED_TABLES = ("ten-distances", "ladder")
 """Those that mean today what they meant in release 0.1."""
+_RESAVED = "If another program has saved it, restore it or make the baseline again."
 
 
 def default_baseline() -> Path:
@@ -50,21 +52,11 @@ class Baseline:
             raise InputError(f"{folder} is no baseline: it has no claims.json")
         with reading(folder / "claims.json"):
             document = json.loads((folder / "claims.json").read_bytes())
-            claims = {c["id"]: c | {"verdict": c["verdict"]} for c in document["claims"]}
-            if len(claims) < len(document["claims"]):
-                raise InputError("it has a claim twice")
+            claims = _read_claims(document)
         tables = {}
-        for path in sorted((folder / "tables").glob("*.csv")):
+        for path in sorted((folder / "tables").glob("[!.]*.csv")):
             with reading(path):
-                lines = decode(path.read_bytes())[0].splitlines()
-                header, *rows = [*filter(None, csv.reader(lines))] or [[]]
-                if (
-                    not header
-                    or len(set(header)) < len(header)
-                    or {len(row) for row in rows} - {len(header)}
-                ):
-                    raise InputError("its rows do not have one cell for each of its columns")
-                tables[path.stem] = [dict(zip(header, row, strict=True)) for row in rows]
+                tables[path.stem] = _read_table(path.read_bytes())
         return cls(claims, tables, tuple(document.get("tables_not_run", ())))
 
     @property
@@ -111,6 +103,44 @@ class Baseline:
         return result
 
 
+def _read_claims(document: Any) -> dict[str, dict[str, Any]]:
+    if not isinstance(document, dict) or not isinstance(document.get("claims"), list):
+        raise InputError("it has no list of claims")
+    if (version := document.get("format", 1)) != 1:
+        raise InputError(f"its format is {version!r}, and this release reads format 1")
+    claims = {}
+    for number, claim in enumerate(document["claims"], 1):
+        if not (isinstance(claim, dict) and "id" in claim and "verdict" in claim):
+            raise InputError(f"its claim number {number} lacks an id or a verdict")
+        if claim["id"] in claims:
+            raise InputError(f"it has the claim {claim['id']} twice")
+        claims[claim["id"]] = claim
+    return claims
+
+
+def _read_table(data: bytes) -> list[dict[str, str]]:
+    """Padding is no change. What a spreadsheet's dialect may have changed is refused."""
+    text, guessed = decode(data)
+    if guessed:
+        raise InputError(f"it is not in UTF-8. {_RESAVED}")
+    rows = csv.reader(io.StringIO(text), skipinitialspace=True)
+    padded = ([cell.strip() for cell in row] for row in rows)
+    lines = {number: row for number, row in enumerate(padded, 1) if any(row)}
+    if not lines:
+        raise InputError("the file is empty")
+    header = lines.pop(min(lines))
+    while not header[-1]:
+        header.pop()
+    if len(header) == 1 or any(";" in name or "\t" in name for name in header):
+        raise InputError(f"its first line is not the columns' names, between commas. {_RESAVED}")
+    if len(set(header)) < len(header):
+        raise InputError(f"the column {Counter(header).most_common(1)[0][0]} stands twice")
+    for number, row in lines.items():
+        if len(row) < len(header) or any(row[len(header) :]):
+            raise InputError(f"line {number} does not have one cell for each of the columns")
+    return [dict(zip(header, row, strict=False)) for row in lines.values()]
+
+
 def _changes(now: Verdict, before: dict[str, Any] | None) -> Iterator[str]:
     if now.failed:
         yield now.evidence
@@ -135,8 +165,8 @@ def _one_sided(what: str, now: Iterable[str], before: Iterable[str]) -> Iterator
 def _differences(table: Table, baseline: list[dict[str, str]]) -> Iterator[str | None]:
     """What is on one side only, and then for each stable cell, what has moved or None."""
     keys, columns = table.columns[: table.keys], [*baseline[0]] if baseline else table.columns
-    names = [" ".join(csv_cell(row[key]) for key in keys) for row in table.rows]
-    old_names = [" ".join(row.get(key, "") for key in keys) for row in baseline]
+    names = [" ".join(_key(csv_cell(row[key])) for key in keys) for row in table.rows]
+    old_names = [" ".join(_key(row.get(key, "")) for key in keys) for row in baseline]
     yield from _one_sided("column", table.columns, columns)
     yield from _one_sided("row", names, old_names)
     before = dict(zip(old_names, baseline, strict=True))
@@ -146,9 +176,17 @@ def _differences(table: Table, baseline: list[dict[str, str]]) -> Iterator[str |
                 noise = isinstance(row[column], Noise)
                 if noise and old.startswith("~"):
                     continue
-                now = csv_cell(row[column].value if noise else row[column])
+                now = csv_cell(row[column].value if noise else row[column]).strip()
                 same = _close(old.removeprefix("~"), now)
                 yield None if same else f"row {name}, column {column}: was {old}, is {now}"
+
+
+def _key(cell: str) -> str:
+    """A number names the same row however it is spelled."""
+    try:
+        return repr(float(cell)).removesuffix(".0")
+    except ValueError:
+        return cell.strip()
 
 
 def _close(before: str, now: str) -> bool:

@@ -197,3 +197,45 @@ def test_a_damaged_baseline_is_refused(compare, tmp_path, name, text):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=name.rpartition("/")[2]):
         Baseline.load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"x;size\n0,5;1\n", "not the columns' names, between commas"),
+        (b"x\tsize, raw\n0.5\t1,5\n", "not the columns' names, between commas"),
+        ("x,Θ\n0.5,1\n".encode("cp1253"), "not in UTF-8"),
+        (b"x,size\n\n0.5,1,2\n", "line 3 does not have one cell for each"),
+        (b" \n", "the file is empty"),
+    ],
+)
+def test_a_table_in_a_spreadsheets_dialect_is_refused(compare, tmp_path, data, cause):
+    compare()
+    (tmp_path / "tables/skew.csv").write_bytes(data)
+    with pytest.raises(InputError, match=cause):
+        Baseline.load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("document", "cause"),
+    [
+        ([], "no list of claims"),
+        ({"format": 2, "claims": []}, "its format is 2"),
+        ({"claims": [asdict(CLAIM), {"id": "two"}]}, "claim number 2 lacks"),
+    ],
+)
+def test_a_damaged_list_of_claims_is_refused_with_the_cause(tmp_path, document, cause):
+    (tmp_path / "claims.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match=cause):
+        Baseline.load(tmp_path)
+
+
+def test_padding_and_the_spelling_of_numbers_are_no_regression(compare, tmp_path):
+    compare(before=((CLAIM,), ()))
+    (tmp_path / "tables/._skew.csv").write_bytes(b"\0\5\x16\7")  # what macOS leaves
+    text = 'x , says,\r\n  \r\n0, "a, b",\r\n,,\r\n1E-1, c ,\r\n'
+    (tmp_path / "tables/skew.csv").write_text(text, "utf-16", newline="")
+    table = Table("skew", "", [{"x": 0.0, "says": "a, b"}, {"x": 0.1, "says": "c"}])
+    audit = Audit(SimpleNamespace(tables={"skew": table}), [CLAIM], [])
+    result = Baseline.load(tmp_path).compare(audit)
+    assert (result.passed, result.regressions, result.cells) == (["one"], [], 2)
