@@ -70,7 +70,7 @@ def test_a_column_with_a_mark_on_every_number_is_a_series(tmp_path, form):
     assert_allclose(read_sample(tmp_path / "d.csv").frame, np.c_[-VALUES, VALUES])
 
 
-@pytest.mark.parametrize("form", ["19{}{}", "{} {}", "{}.{:02}", "19{}-{:02}......"])
+@pytest.mark.parametrize("form", ["19{}{}", "{} {}", "{}.{:02}"])
 def test_dates_without_a_name_are_no_series(tmp_path, form):
     dates = [form.format(p.year % 100, p.month) for p in MONTHS]
     rows = [f"{date} {x}\n" for date, x in zip(dates, VALUES, strict=True)]
@@ -78,6 +78,13 @@ def test_dates_without_a_name_are_no_series(tmp_path, form):
     sample = read_sample(tmp_path / "d.dat")
     assert (sample.first, sample.last) == ("1975-01", "1978-12")
     assert_allclose(sample.frame, VALUES[:, None])
+
+
+@pytest.mark.parametrize("last", ["2007 1/", "2007 (est.)", "2007......"])
+def test_a_year_with_a_footnote(tmp_path, last):
+    pd.Series(VALUES, [*range(1960, 2007), last], name="a").to_csv(tmp_path / "d.csv")
+    sample = read_sample(tmp_path / "d.csv")
+    assert (sample.first, sample.last, len(sample.frame)) == ("1960", "2007", 48)
 
 
 def test_a_calendar_with_its_years_across(tmp_path):

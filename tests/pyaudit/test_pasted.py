@@ -84,6 +84,8 @@ def test_theta(read, text):
         "$Theta\n     [,1]   [,2]\n[1,]  4.5 -3.250\n[2,]  5.0  0.125\n\n$C\n    "
         " [,1] [,2]\n[1,]    1  0.5\n[2,]   -2  3.0",
         repr({"Theta": THETA, "C": C}),
+        "## $Theta\n## y u\n## y 4.5 -3.25\n## u 5 .125\n## \n## $C\n## 1 .5\n## -2 3",
+        "Theta <- rbind(c(4.5, -3.25), c(5, .125))\n## [1,] 4.5\nC <- rbind(c(1, .5), c(-2, 3))",
         f">>> Theta\n{THETA!r}\n>>> C\n{C!r}",
         f"Theta\n{THETA}\nC\n{C}",
         "> fit$Theta\n [,1] [,2]\n[1,] 4.5 -3.25\n[2,] 5 0.125\n"
@@ -146,6 +148,10 @@ def test_what_mts_prints(read):
 def test_matlab_4(tmp_path):
     scipy.io.savemat(tmp_path / "old.mat", {"Theta": THETA, "C": C}, format="4")
     assert_array_equal(read_model(tmp_path / "old.mat").gmr_form(), [THETA, C])
+    large = {"C": C, "Theta": np.zeros((6000, 1000), "u1")}
+    scipy.io.savemat(tmp_path / "large.mat", large, format="4")
+    with pytest.raises(InputError, match="number of cells is above the limit"):
+        read_model(tmp_path / "large.mat")
 
 
 def test_numpy_wraps_long_rows(read):
@@ -210,6 +216,8 @@ def test_scalar_models(read, text, coefficients):
         ("a = 2; Theta = [a - 1 2; 3 4 5; 6 7 8]", "not understood"),
         ("Theta = [a 2; 3 4]", "Theta is not written out"),
         ("Theta = np.reshape([1, 2, 3, 4], (2, 2))", "do not make a matrix"),
+        (r"\begin{pmatrix} 1\frac{1}{2} & 2 \\ 3 & 4 \end{pmatrix}", "not a real number|not under"),
+        (r"I - \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}", "not understood"),
         ("1 - 1.2z^-1", "negative power"),
         ("1 - 1.2z 1.6z^2", "no polynomial"),
         ("(1 + z) / (1 - z)", "divides by"),

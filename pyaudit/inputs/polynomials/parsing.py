@@ -47,8 +47,7 @@ def parse_typed(text: str, reading: Reading) -> Parsed:
 
 def _parse_text(text: str, reading: Reading, *, is_json: bool, typed: bool = False) -> Parsed:
     notes: list[str] = []
-    if not is_json and not re.match(r'\s*(\[\s*)?\{\s*"', text):
-        text = plain_text(text, notes)
+    text = plain_text(text, notes)
     if is_json or re.match(r"\s*(\{|\[\s*[\[{])", text):
         try:
             return Parsed("json", json_tree(text), [])

@@ -6,8 +6,7 @@ from pyaudit.errors import InputError
 
 _PROMPT = r"(?:>{1,3}|In \[\d+\]:) ?"
 _CONSOLE = (
-    (r"(?s)\A\s*```\w*\n(.*)```\s*\Z", r"\n\1"),
-    (r"(?m)^(?:##|#>) (?= *(?:\[\d*,\d*\]|\$\w))|^Out\[\d+\]: ?", ""),  # knitr, reprex, IPython
+    (r"(?m)^Out\[\d+\]: ?", ""),
     # The name that was asked for labels the answer, unless the answer has a label of its own.
     (
         rf"(?m)^{_PROMPT}(?:(?:print|disp|dput)\()?(?:\w+[$.](?=\w{{2}}|C))?([^\W\d]\w*)\)?"
@@ -41,7 +40,7 @@ _LATEX = (
     (r"\\[,;:! ]|\\q?quad|~|\\text\{\s*and\s*\}", " "),
     (r"(?<=\d)\s*\\(?:times|cdot)\s*10\^\{?([-+]?\d+)\}?", r"e\1"),
     (r"\\(?:times|cdot)\b", "*"),
-    (r"\\[dt]?frac(?:\{(-?\d+)\}\{(\d+)\}|(\d)(\d))", r"\1\3/\2\4"),
+    (r"(?<!\d)(?<!\d )\\[dt]?frac(?:\{(-?\d+)\}\{(\d+)\}|(\d)(\d))", r"\1\3/\2\4"),
     (r"\^\{?(?:\\top|\\prime|T)\b\}?", "'"),
     (r"\\(?:hat|widehat|math[a-z]+|boldsymbol|bm|text)\b", ""),
     (r"\\(?=(?:var)?(?:[Tt]heta|[Ss]igma|Omega|[Pp]hi|epsilon|eta|[mn]u))", ""),
@@ -54,6 +53,11 @@ _SUMMARY = re.compile(
 
 
 def plain_text(text: str, notes: list[str]) -> str:
+    text = re.sub(r"(?s)\A\s*```\w*\n(.*)```\s*\Z", r"\n\1", text)
+    if not re.search(r"(?m)^(?!##|#>).", text):  # knitr and reprex comment all that R prints
+        text = re.sub(r"(?m)^.. ?", "", text)
+    if re.match(r'\s*(\[\s*)?\{\s*"', text):  # JSON
+        return text
     for pattern, replacement in _CONSOLE:
         text = re.sub(pattern, replacement, text)
     if "\nlag 1\n" in text:

@@ -71,7 +71,7 @@ def _mts(fit: dict[str, Any]) -> Fitted:
         thetas[chosen - 1] = lags("Theta")
     else:
         thetas = lags("Theta")
-    if "SCMs" in fit and _is_refined(thetas, real_array(fit["coef"], "coef")):
+    if "SCMs" in fit and _is_refined(thetas, real_array(fit.get("coef", []), "coef")):
         thetas = -thetas
     if {"Kindex", "SCMs"} & set(fit):  # there Ph0 multiplies both sides, and is no constant
         thetas = np.linalg.solve(square_matrix(fit["Ph0"], "Ph0"), thetas)

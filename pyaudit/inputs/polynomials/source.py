@@ -35,7 +35,7 @@ def is_source(text: str) -> bool:
     scalars = rf"(?:{_NAME} ?(?:=|<-|:) ?[-+]?{_NUMBER}(?:[;,\s]\s*|$))+"
     return bool(
         re.search(rf"(?:\A|=|<-|\w:)\s*+{_START}", text)
-        or re.search(r"=\s*\[[^\[\]\n;]*;", text)
+        or re.search(r"[-+=]\s*\[[^\[\]\n;]*;", text)
         or re.fullmatch(scalars, text.strip()[:5000])
     )
 

@@ -199,7 +199,9 @@ def _text(cell: str) -> Readings:
         cell = "".join(
             c for c in unicodedata.normalize("NFKD", cell) if not unicodedata.combining(c)
         )
-    text = re.sub(r"^[x_](?=\d)|\[.*\]|\.\.+$", "", cell.lower()).strip()
+    text = re.sub(
+        r"^[x_](?=\d)|\[.*\]|\.\.+$| \d/$|\((est|prel|prov).*\)", "", cell.lower()
+    ).strip()
     if (
         ":" in text
         and (clock := _TIME.fullmatch(text))

@@ -43,7 +43,7 @@ def dated_rows(grid: Grid, clock: Clock, *, vouched: bool) -> list[int] | None:
 
     def is_slip(i: int) -> bool:
         """At either end, a date with a slip in it must not pass for a title or a note."""
-        digits = sum(map(str.isdigit, label(i)))
+        digits = sum(map(str.isdecimal, label(i)))
         alike = digits and _shape(lines[i].cells[clock.columns[-1]]) in shapes
         return bool(alike) or digits >= max(3, len(label(i)) / 3)
 
