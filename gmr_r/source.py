@@ -22,6 +22,7 @@ __all__ = ["GMR_NAMES", "R_FOLDER", "Names", "Source", "load_source", "read_code
 MAX_FILE = 16 * 2**20
 MAX_UNPACKED = 2**30
 MAX_MEMBERS = 100_000
+_ESTIMATORS = "estim.VARMAp1.2SLS.GMM", "estim.MA.inversion"
 R_FOLDER = Path(__file__).parent / "R"
 
 _DAMAGED = (EOFError, zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError)
@@ -60,13 +61,15 @@ def load_source(path: str | Path | None) -> Source:
         if path.is_dir() or _is_archive(path):
             unread: list[str] = []
             files = {posixpath.normpath(name): data for name, data in _members(path, unread)}
-            return _choose(path, files, sorted(unread))
-        return _original(path.name, _read(path), path.parent)
+            source = _choose(path, files, sorted(unread))
+        else:
+            source = _original(path.name, _read(path), path.parent)
     except SourceError:
         raise
     except (OSError, RuntimeError, *_DAMAGED) as error:
         reason = getattr(error, "strerror", None) or error
         raise SourceError(f"cannot read {path}: {reason}") from None
+    return replace(source, notes=(*source.notes, *_bypasses(source)))
 
 
 def read_code(path: Path, kind: str) -> Source:
@@ -115,6 +118,16 @@ def _original(name: str, data: bytes, beside: Path | dict[str, bytes]) -> Source
     raise SourceError(f"{name} has no listing that defines {GMR_NAMES.form}")
 
 
+def _bypasses(source: Source) -> list[str]:
+    """A verdict on the mirroring says nothing about an estimator that does not use it."""
+    values, judged = {k: d.value for k, d in source.definitions.items()}, GMR_NAMES.all_forms
+    return [
+        f"{name} does not call {judged}, which is the function that is judged."
+        for name in _ESTIMATORS
+        if {name, judged} <= values.keys() and judged not in outline.reached([name], values)
+    ]
+
+
 def _with_sourced(source: Source, beside: Path | dict[str, bytes]) -> Source:
     """Follow ``source("path")``, from the folder of the file that says it or from one above.
 
@@ -159,8 +172,8 @@ def _choose(path: Path, files: dict[str, bytes], unread: list[str]) -> Source:
         if name not in scripts and GMR_NAMES.form in "".join(listing_code(_decode(data)))
     ]
     if not holders:
-        nothing = f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}"
-        raise SourceError(f"{nothing}, of those read. {' '.join(unread)}" if unread else nothing)
+        nothing = f"{path} holds no R or LaTeX file that defines {GMR_NAMES.form}, of those read."
+        raise SourceError(" ".join([nothing, *unread, "An archive inside it is never opened."]))
 
     # A driver script that only loads the code adds nothing to it.
     holders = [s for s in holders if len(s.origins) > 1 or s.name in s.origins] or holders

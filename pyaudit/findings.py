@@ -139,6 +139,8 @@ def which_copy(audit: Audit) -> str:
     if source.branch:
         return "This is the comment's listing of three functions, and not the journal's whole file."
     same = "Its three mirroring functions are those that the comment lists from the journal's file"
+    if "citations" in audit.broken:
+        return f"{same}. The rest could not be compared. {audit.broken['citations']}."
     if "citations" not in lab.tables:
         return f"{same}. It lacks the rest of that file."
     shifts = [abs(c.line - c.cited) for c in script.citations(lab) if c.line]

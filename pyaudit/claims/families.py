@@ -106,13 +106,14 @@ def general_no_error(lab: Lab) -> Judgement:
     """Whenever Θ is not skew-symmetric there is no error, and the result is still wrong."""
     plain, scaled = general(lab)
     but = "It says that only skew-symmetric matrices give an error; with another C, others do."
+    wrong = plain.wrong + plain.huge
     return Judgement(
-        plain.wrong == plain.count,
-        f"With C = I, as in the comment's examples, {among(plain.wrong, plain.count)} matrices give"
+        wrong == plain.count,
+        f"With C = I, as in the comment's examples, {among(wrong, plain.count)} matrices give"
         f" a wrong result without an error. With C = diag(1,2), {scaled.tell(scaled.error)} of"
         f" {scaled.count} matrices M(a,b,3b) end in an error.",
         wholly=scaled.error == 0,
-        but=but * (scaled.error > 0 and plain.wrong == plain.count),
+        but=but * (scaled.error > 0 and wrong == plain.count),
     )
 
 

@@ -209,6 +209,7 @@ def traffic(lab: Lab) -> list[Traffic]:
     """Where complex values travel. Short runs of the ML stage, from a model with a complex pair, on
     simulated data."""
     require_script(lab, "Matrix", "optimx")
+    script.require_mirroring(lab, script.ML)
     watched, traces = [FORMS, LOGLIK, FILTER, DENSITY], []
     for switch in (0, 1):
         lab.gmr.assign(SWITCH, switch)

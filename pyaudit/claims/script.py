@@ -46,6 +46,12 @@ def require_script(lab: Lab, *packages: str) -> None:
             raise MissingInputError(f"R's package {package} (on Debian, r-cran-{package.lower()})")
 
 
+def require_mirroring(lab: Lab, estimator: str) -> None:
+    """One that mirrors by other code, or not at all, is not the estimator that is described."""
+    if FORMS not in lab.gmr.reached(estimator):
+        raise MissingInputError(f"a copy of the script whose {estimator} calls {FORMS}")
+
+
 @remembered
 def scan(lab: Lab) -> Scan:
     require_script(lab)
@@ -86,9 +92,10 @@ def lines(found: list[Place]) -> str:
 
 def _drops_after_mirroring(lab: Lab, function: str) -> Judgement:
     dropped = find(lab, function, DROPPED)
+    require_mirroring(lab, function)
     found = [p for p in dropped if p.of.endswith(("all.Theta", "all.C"))]
     return Judgement(
-        bool(found and scan(lab).calls(function, FORMS)),
+        bool(found),
         f"In {function}, Re() is applied to the mirrored forms on {lines(found)}.",
         wholly=len({p.of for p in found}) == 2,
     )

@@ -33,6 +33,7 @@ def _run(
     lab: Lab, name: str, arguments: dict[str, Any], idle: dict[str, str], planted: Any
 ) -> tuple[Any, Calls]:
     script.require_script(lab, "Matrix", "optimx")
+    script.require_mirroring(lab, name)
     # The restarts are told apart by where they start.
     starts = {row.form.theta.real.tobytes() for row in lab.diff(*PLAIN).rows if row.form}
     need(len(starts) == 4 or None, "code that gives four different forms for two real roots")

@@ -71,7 +71,8 @@ def _overflowed(distances: Array) -> Array:
 
 
 def comment_distances(theta: Array, c: Array, other: Array, other_c: Array, angles: Array) -> Array:
-    return _norm(density(theta, c, angles) - density(other, other_c, angles)) ** 2
+    with np.errstate(all="ignore"):
+        return _overflowed(_norm(density(theta, c, angles) - density(other, other_c, angles)) ** 2)
 
 
 def _spectral_distances(p: Array, eigenvalues: Array, stack: Array) -> Array:

@@ -246,7 +246,7 @@ def test_a_file_above_the_limit_is_named(gmr_named_replica, tmp_path, packing):
     large = "#" * (2**24 + 1)
     folder = write(tmp_path / "code", {"R/large.R": large, "data.csv": large})
     note = "R/large.R is above the limit of 16 MiB for code, and was not read."
-    with pytest.raises(SourceError, match=f"of those read. {note}$"):
+    with pytest.raises(SourceError, match=f"of those read. {note} An archive inside"):
         load()
     write(folder, {"gmr.R": gmr_named_replica})
     assert load().notes == (note,)
@@ -267,3 +267,12 @@ def test_a_damaged_xz_archive_is_refused(tmp_path):
     archive.write_bytes(data[:60_000] + bytes(100) + data[60_100:])
     with pytest.raises(SourceError, match="cannot read"):
         load_source(archive)
+
+
+def test_an_estimator_that_uses_another_mirroring_is_named(gmr_named_replica, tmp_path):
+    code = """
+    estim.MA.inversion <- function(x) restart(x)
+    restart <- function(x) compute.all.forms(x, x)
+    estim.VARMAp1.2SLS.GMM <- function(x) other.forms(x, x)"""
+    (note,) = load_source(write(tmp_path, {"a.R": gmr_named_replica + code}) / "a.R").notes
+    assert note.startswith("estim.VARMAp1.2SLS.GMM does not call compute.all.forms")

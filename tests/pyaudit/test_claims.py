@@ -11,7 +11,7 @@ from gmr_r import GMR, R_FOLDER, Session, Source, load_source
 from pyaudit.audit import Audit
 from pyaudit.claims import REGISTRY, examples, introduction, script
 from pyaudit.claims.lab import Lab, is_noise
-from pyaudit.findings import findings, label
+from pyaudit.findings import findings, label, which_copy
 from pyaudit.regression import Baseline, default_baseline
 from pyaudit.studies.stored import load_studies
 from reference import MatrixPolynomial, mirroring
@@ -241,3 +241,25 @@ def test_the_first_screen_on_a_changed_copy(
     _, size, estimate, _ = (found.answer for found in findings(Audit(lab, [], [])))
     assert (size[: len(start)], size[-len(end) :]) == (start, end)
     assert "was not run with this copy" in estimate
+
+
+def test_estimators_that_mirror_by_other_code_are_not_held_against_the_comment(judge):
+    code = TOY.replace("compute.all.forms", "fixed") + REPAIR.replace("compute.all.forms", "fixed")
+    found = judge(code, "re-in-gmm", "complex-in-likelihood", "order-of-stages")
+    assert [(v.verdict, v.failed) for v in found.values()] == [("not-run", False)] * 3
+
+
+def test_a_script_that_lacks_one_function_is_not_said_to_lack_all(session, gmr_named_replica):
+    source = Source("original", "copy.R", "", gmr_named_replica)
+    vars(source)["altered"] = []  # as if these were the published functions
+    broken = {"citations": "The run broke: copy.R lacks g"}
+    said = which_copy(Audit(Lab(GMR(session, source)), [], [], broken))
+    assert said.endswith("The rest could not be compared. The run broke: copy.R lacks g.")
+
+
+def test_huge_forms_are_wrong_results_with_an_infinite_distance(judge):
+    code = """was <- compute.all.forms
+    compute.all.forms <- function(Theta, C) lapply(was(Theta, C), `*`, 1e300)"""
+    found = judge(code, "general-no-error", "c-sets-distance")
+    assert "all 61 matrices give a wrong result without" in found["general-no-error"].evidence
+    assert "distance is inf at c = 100" in found["c-sets-distance"].evidence
