@@ -104,5 +104,6 @@ class Candidate(ABC):
 
     def _evidence(self, outcome: Outcome) -> Outcome:
         if outcome.broken:
-            raise BrokenRunError(f"{self.name} cannot run: {outcome.error}.{self.advice()}")
+            cause = str(outcome.error).removesuffix(".")
+            raise BrokenRunError(f"{self.name} cannot run: {cause}.{self.advice()}")
         return outcome

@@ -143,6 +143,10 @@ def _circle(p: MatrixPolynomial) -> Array:
     return _inverses(p)[p.located_roots.on_circle]
 
 
+def _splits_a_pair(values: Array) -> bool:
+    return not np.array_equal(np.sort_complex(values), np.sort_complex(values.conj()))
+
+
 def _rows(p: MatrixPolynomial, eigenvalues: Array, as_returned: bool) -> list[Row[Form]]:
     """What each ``w`` asks for. The reference says which roots are real or on the circle."""
     located, n = p.located_roots, p.n
@@ -156,11 +160,12 @@ def _rows(p: MatrixPolynomial, eigenvalues: Array, as_returned: bool) -> list[Ro
     for w in product((0, 1), repeat=n):
         chosen = np.array(w) == 0
         moving = chosen & finite & ~unit
-        named = sorted((z.real, z.imag) for z in roots[moving].tolist())
+        # Rounding can turn a repeated root into a pair, and a candidate may take eigen at its word.
+        seen = [roots[moving], eigenvalues[moving]] if as_returned else [roots[moving]]
         answer = REAL
         if (chosen & ~finite).any():
             answer = INFINITE
-        elif named != sorted((re, -im) for re, im in named):
+        elif any(map(_splits_a_pair, seen)):
             answer = SPLIT
         elif (chosen & unit).any():
             answer = UNIT

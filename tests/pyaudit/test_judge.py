@@ -474,3 +474,12 @@ def test_the_limit_on_n_is_that_of_the_signature():
     assert examine(PythonFunction(invertible), Family("random", 1, 0, (13,)), 0)["reason"] is None
     with pytest.raises(InputError, match="n = 13 is above the limit of 12"):
         assert_mirrors_correctly(lambda theta, c: 1 / 0, **options)
+
+
+def test_a_double_root_that_rounding_makes_a_pair_may_be_kept_together():
+    def together(theta, c, w):
+        return one_form(theta, c, w) if w[0] == w[1] else None
+
+    assert reasons(together, (np.array([[2, 1], [-1e-16, 2]]), np.eye(2))) == [None] * 4
+    exact = np.array([[2.0, 1], [0, 2]]), np.eye(2)
+    assert reasons(together, exact) == [None, "missing", "missing", None]
