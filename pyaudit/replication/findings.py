@@ -111,6 +111,8 @@ def _build(kind: Any, stored: Any) -> Any:
         return {key: _build(arguments[1], item) for key, item in stored.items()}
     if isinstance(kind, type) and is_dataclass(kind):
         return kind(**{key: _build(own, stored[key]) for key, own in get_type_hints(kind).items()})
+    if not isinstance(stored, int | float | None if kind is float else kind):  # NaN is null
+        raise TypeError(f"{stored!r} is no {kind.__name__}")
     return stored
 
 

@@ -1,7 +1,8 @@
-"""Comparisons, the studies' sums and what is said of them, on arms made by hand."""
+"""Comparisons, the studies' sums and what is said of them, on small invented arms."""
 
 import json
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ from pyaudit.replication.summaries import (
     Case,
     Changes,
 )
-from pyaudit.studies.stored import Result
+from pyaudit.studies.stored import Result, load_studies
 
 MIXTURE = {"p": np.full(2, 0.5), "mu": np.zeros(2), "sigma": np.array([0.2, 1])}
 TRUE = replace(DESIGNS[0].truth, mixture=MIXTURE, loglik=-100)
@@ -127,6 +128,15 @@ def test_the_answer_follows_the_outcome():
     assert read_findings({}).answer().startswith("No study")
     with pytest.raises(InputError, match="damaged"):
         read_findings({BQ: Result([], {"summary": {}})})
+
+
+def test_a_stored_count_that_has_become_text_is_refused():
+    studies = load_studies(Path(__file__).parents[2] / "reports/baseline/studies")
+    assert "met a wrong mirroring" in read_findings(studies).answer()
+    effect = studies[BQ].details["summary"]["effect"]
+    effect["wrong"] = str(effect["wrong"])
+    with pytest.raises(InputError, match="damaged"):
+        read_findings(studies)
 
 
 def test_a_value_on_the_guard_for_c_is_no_likelihood():
