@@ -12,6 +12,7 @@ from pyaudit import limits
 from pyaudit.errors import InputError
 from pyaudit.inputs import files
 from pyaudit.inputs.formats.trees import Frame, Instance, Labelled, descend
+from pyaudit.inputs.instants import local_days
 
 _NULL = 254
 _MARKERS = (247, 252)
@@ -59,8 +60,10 @@ def r_object(value: Any, attributes: Mapping[str, Any]) -> Any:
     if isinstance(value, np.ndarray):
         if "levels" in attributes:
             return ["NA" if np.isnan(k) else attributes["levels"][int(k) - 1] for k in value]
-        if {*_IN_DAYS, "POSIXct"} & set(classes):
-            return dates(value * (1 if "POSIXct" in classes else 86400))
+        if "POSIXct" in classes:
+            return dates(value, attributes.get("tzone"))
+        if set(_IN_DAYS) & set(classes):
+            return dates(np.floor(value) * 86400)
         if "dim" in attributes:
             value = np.reshape(value, np.asarray(attributes["dim"], int), order="F")
         if attributes.keys() - {"dim"}:
@@ -80,14 +83,11 @@ def r_object(value: Any, attributes: Mapping[str, Any]) -> Any:
     return value
 
 
-def dates(seconds: Any) -> list[str]:
-    """Times since 1970, as the dates that they are in any zone if they lie whole days apart."""
-    seconds = np.asarray(seconds, float)
-    daily = np.nanmedian(np.abs(np.diff(seconds))) >= 23 * 3600 if len(seconds) > 1 else True
-    # Midnight in the user's zone is up to half a day from midnight in Greenwich.
-    stamps = (np.ceil(seconds / 86400 - 0.5) if daily else np.round(seconds)).astype(
-        "datetime64[D]" if daily else "datetime64[s]"
-    )
+def dates(seconds: Any, zone: Any = None) -> list[str]:
+    """Times since 1970, as dates if they lie whole days apart. ``zone`` is R's ``tzone``."""
+    seconds = np.asarray(seconds, float).ravel()
+    days = local_days(seconds, str(next(iter(np.ravel(zone or "")))))
+    stamps = np.round(seconds).astype("M8[s]") if days is None else days.astype("M8[D]")
     return [text.replace("NaT", "") for text in np.datetime_as_string(stamps).tolist()]
 
 

@@ -6,12 +6,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from pyaudit.inputs.grid import Cell, Line, show
+from pyaudit.inputs.instants import local_days
 from pyaudit.inputs.numbers import unflag
 from pyaudit.inputs.tables.periods import (
+    DAY,
     FIRST_YEAR,
     LAST_YEAR,
     NUMBER,
+    SECONDS,
+    UNIX,
     Period,
     part_of_year,
     spell,
@@ -158,6 +164,8 @@ def _read(
     found = []
     for style, periods in table.items():
         _settle_centuries(periods)
+        if style == SECONDS:
+            _settle_days(cells, periods)
         by_unit: dict[str, list[Period]] = {}
         for period in filter(None, periods):
             by_unit.setdefault(period.unit, []).append(period)
@@ -184,6 +192,14 @@ def _settle_centuries(periods: list[Period | None]) -> None:
         back = -100 * ((2049 - latest) // 100)
         for (i, period), shift in zip(short, shifts, strict=True):
             periods[i] = period.moved(shift - back)
+
+
+def _settle_days(cells: list[Cell], periods: list[Period | None]) -> None:
+    """Seconds since 1970 count in Greenwich, where it may still be the day before."""
+    rows = [i for i, period in enumerate(periods) if period and SECONDS in spell(cells[i])]
+    if (days := local_days(np.array([cells[i] for i in rows], float))) is not None:
+        for i, day in zip(rows, days.tolist(), strict=True):
+            periods[i] = Period(DAY, UNIX + day)
 
 
 def _with_rival(best: Clock, others: list[Clock]) -> Clock:

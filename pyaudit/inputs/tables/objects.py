@@ -1,7 +1,9 @@
 """The data among the objects of a file of R, MATLAB, Stata or NumPy, as a grid."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,10 @@ from pyaudit.inputs.formats.r import dates
 from pyaudit.inputs.formats.trees import Frame, Instance, attributes_of
 from pyaudit.inputs.grid import Cell, Grid, Line, Rows, listed, make_grid
 from pyaudit.inputs.reading import Reading
+from pyaudit.inputs.tables.calendars import date_rows, on_one_calendar
 from pyaudit.inputs.tables.dates import TIME_NAME, clocks
 from pyaudit.inputs.tables.periods import PER_YEAR, Period
+from pyaudit.inputs.tables.spacing import spacing
 
 Column = tuple[str, list[Cell]]
 _SHORTEST = 8
@@ -23,9 +27,18 @@ _SHORTEST = 8
 def object_grid(tree: Any, reading: Reading) -> tuple[str, Grid]:
     """The name of what was taken, if the file holds more, and its grid."""
     objects = dict(_leaves(tree, ""))
+    if len(objects) > 1:
+        objects = {name: date_rows(value) or value for name, value in objects.items()}
     lengths = {name: _length(value) for name, value in objects.items()}
     timing = [name for name in objects if lengths[name] and _is_dates(name, objects[name])]
     names = _choose(objects, lengths, timing, reading.select)
+    objects |= on_one_calendar({name: objects[name] for name in names})
+    lengths |= {name: _length(objects[name]) for name in names}
+    if len({lengths[name] for name in names}) > 1:
+        sizes = listed([f"{name} ({lengths[name]} rows)" for name in names], 20)
+        raise InputError(
+            f"the objects differ in length: {sizes}; --select chooses one, or several with commas"
+        )
     if len(names) == 1 and _is_sheet(sheet := objects[names[0]]):
         cells = [[_scalar(x) for x in sheet[i :: sheet.shape[0]]] for i in range(sheet.shape[0])]
         grid = make_grid(lambda: enumerate(cells, start=1), reading.decimal)
@@ -49,6 +62,12 @@ def object_grid(tree: Any, reading: Reading) -> tuple[str, Grid]:
                 )
             grid.left_out.append(f"column {key}, which is no plain vector")
     if others := [name for name in objects if name not in names]:
+        doubtful = [name for name in others if _may_run_backward(name, objects[name])]
+        if doubtful and not reading.order and not _is_dated(grid.lines):
+            raise InputError(
+                f"{doubtful[0]} looks like dates, and cannot be matched with the rows of"
+                f" {listed(names, 4)}; give --order oldest-first or --order newest-first"
+            )
         grid.left_out.append(f"the object{'s' * (len(others) > 1)} {listed(others)}")
     return listed(names, 4) if len(objects) > 1 else "", grid
 
@@ -113,10 +132,33 @@ def _is_dates(name: str, value: Any) -> bool:
     return bool(found or TIME_NAME.fullmatch(name.rpartition(".")[2]))
 
 
+def _is_dated(lines: list[Line]) -> bool:
+    return any(not clock.counts_only for clock in clocks(lines[:200]))
+
+
+def _may_run_backward(name: str, value: Any) -> bool:
+    """Whether an object may hold dates, and is not seen to hold them oldest first."""
+    named = bool(TIME_NAME.fullmatch(name.rpartition(".")[2]))
+    if isinstance(value, Instance):
+        return named or bool({"datetime", "POSIXlt"} & set(value.classes))
+    if isinstance(value, list):  # such as the text that xlsread returns, with its header
+        cells = [x for x in _cells(value[:200]) if re.search(r"\d", str(x))]
+    elif isinstance(value, np.ndarray) and (named or _is_dates(name, value)):
+        cells = _cells(np.ravel(value, "F")[:200])
+    else:
+        return False
+    if len(cells) < _SHORTEST:
+        return False
+    for clock in clocks([Line(i, [cell, 0.5]) for i, cell in enumerate(cells)]):
+        if named or not clock.counts_only:
+            return spacing([period for period in clock.periods if period]).direction < 0
+    return named
+
+
 def _choose(
     objects: dict[str, Any], lengths: dict[str, int], timing: list[str], select: str | None
 ) -> list[str]:
-    """One table, or vectors of one length. Anything else is for the user to choose."""
+    """One table, or vectors. Anything else is for the user to choose."""
     usable = [x for x in objects if lengths[x] and x not in timing and not _is_texts(objects[x])]
     if select:
         names = []
@@ -125,9 +167,6 @@ def _choose(
             if len(found) != 1:
                 raise InputError(f"no single object is called {wanted}; it has {listed(usable)}")
             names += found
-        if len({lengths[name] for name in names}) > 1:
-            sizes = listed([f"{name} has {lengths[name]}" for name in names])
-            raise InputError(f"the objects differ in their number of rows: {sizes}")
         return names
     usable = [name for name in usable if lengths[name] >= _SHORTEST] or usable
     if not usable:
@@ -138,8 +177,7 @@ def _choose(
                     " save a plain matrix, a data frame or CSV"
                 )
         raise InputError("it holds no table, matrix or series of numbers")
-    vectors = all(_is_vector(objects[name]) for name in usable)
-    if len(usable) > 1 and not (vectors and len({lengths[name] for name in usable}) == 1):
+    if len(usable) > 1 and not all(_is_vector(objects[name]) for name in usable):
         sizes = listed([f"{name} ({lengths[name]} rows)" for name in usable], 20)
         raise InputError(f"it holds {sizes}; choose one, or several with commas, by --select")
     return usable
@@ -168,8 +206,12 @@ def _joined(
                 part = [(x, cells) for x, (_, cells) in zip(objects[lists[0]], part, strict=True)]
                 used += lists
         columns += [column for column in part if column[0] != "date" or column not in columns]
-    if not any(isinstance(objects[x], Frame) or _index(objects[x]) for x in names):
-        for name in [x for x in timing if x not in used and lengths[x] == lengths[names[0]]][::-1]:
+    beside = [x for x in timing if x not in used and lengths[x] == lengths[names[0]]]
+    own = any(isinstance(objects[x], Frame) or _index(objects[x]) for x in names)
+    head = islice(zip(*(cells for _, cells in columns), strict=True), 200)
+    named = any(TIME_NAME.fullmatch(name) for name, _ in columns)
+    if beside and not (own and (named or _is_dated([Line(i, [*x]) for i, x in enumerate(head)]))):
+        for name in beside[::-1]:
             columns.insert(0, (name.rpartition(".")[2], _cells(objects[name])))
             used.append(name)
     if Counter(name for name, _ in columns)["date"] > 1 and len(names) > 1:
@@ -210,7 +252,8 @@ def _index(value: Any) -> list[Column]:
         return [("date", (start + np.arange(len(value)) / frequency).tolist())]
     if "index" in attributes:
         index = attributes["index"]
-        return [("date", _cells(dates(index) if "xts" in attributes["class"] else index))]
+        zone = attributes_of(index).get("tzone") or attributes.get("tzone")
+        return [("date", _cells(dates(index, zone) if "xts" in attributes["class"] else index))]
     given = attributes.get("dimnames") or [attributes.get("names")]
     labels = next(iter(given.values() if isinstance(given, dict) else given))
     return [("", list(labels))] if labels else []

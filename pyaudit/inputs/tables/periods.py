@@ -50,7 +50,8 @@ _TIME = re.compile(
     r"(.{6,}?)[t ,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?"
     r"(?:([-+]\d\d):?(\d\d)?|[a-z]{1,4})?"
 )
-_EXCEL, _UNIX = date(1899, 12, 30).toordinal(), date(1970, 1, 1).toordinal()
+SECONDS = "seconds since 1970"
+_EXCEL, UNIX = date(1899, 12, 30).toordinal(), date(1970, 1, 1).toordinal()
 
 
 class Period(NamedTuple):
@@ -172,7 +173,7 @@ def _number(value: float) -> Readings:
     elif 600_000 <= value < 800_000:
         found["MATLAB's day numbers"] = Period(DAY, int(value) - 366, fraction)
     elif value >= 1e8:
-        found["seconds since 1970"] = Period(DAY, _UNIX + value // 86400, value % 86400 / 86400)
+        found[SECONDS] = Period(DAY, UNIX + value // 86400, value % 86400 / 86400)
     return found
 
 
