@@ -179,6 +179,8 @@ def _unnamed(kind: str, tree: Any, reading: Reading, notes: list[str]) -> Fields
 
 def _scale(option: str, text: str, reading: Reading, notes: list[str]) -> Fields:
     """The field that --c or --sigma gives."""
+    if text.strip() == "I":
+        return {}
     file, plain = _file_named(text), Reading(reading.decimal, reading.encoding)
     with files.reading(file or option):
         kind, tree, remarks = parse_file(file, plain) if file else parse_typed(text, plain)

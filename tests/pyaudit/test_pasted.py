@@ -49,6 +49,12 @@ def read(request, tmp_path):
         "Theta <- matrix(c(4.5, 5, -3.25, 0.125), 2)",
         "matrix(c(4.5, -3.25, 5, 0.125), ncol = 2, byrow = TRUE)",
         "A = [9/2 -13/4; 5 1/8]",
+        "((4.5, -3.25), (5, 0.125))",
+        "tensor([[ 4.5000, -3.2500],\n        [ 5.0000,  0.1250]])",
+        r"matrix Theta = (4.5, -3.25 \ 5, 0.125)",
+        "let Theta = { 4.5 -3.25, 5 0.125 };",
+        r"\begin{tabular}{rr} \(4.5\) & \(-3.25\) \\ \(5\) & \(0.125\) \end{tabular}",
+        "Theta = zeros(2,2,1);\nTheta(:,:,1) = [4.5 -3.25; 5 0.125];",
         "rbind(c(4.5, -3.25), c(5, 0.125))",
         "cbind(c(4.5, 5), c(-3.25, 0.125))",
         "matrix(c(9/2, 5, -13/4, 2^-3), nr = 2)",
@@ -222,8 +228,15 @@ def test_scalar_models(read, text, coefficients):
         ("1 - 1.2z 1.6z^2", "no polynomial"),
         ("(1 + z) / (1 - z)", "divides by"),
         ("phi(L) = 1 - 0.5L", "AR part"),
-        ("e_t = y_t - 0.5y_{t-1}", "shocks alone on the right"),
-        ("y_t = 0.5y_{t-1} + e_t + 2e_{t-1}", "shocks alone on the right"),
+        ("y_t = 0.5y_{t-1} + e_t", "needs a shock and its lags"),
+        ("y_t = e_t - θ e_{t-1}", "needs a shock and its lags"),
+        ("e_t = y_t - 0.5y_{t-1}", "may have only shocks"),
+        ("y_t = 0.5x_{t-1} + e_t + 2e_{t-1}", "may have only shocks"),
+        ("y_t = 0.5y_t + e_t + 2e_{t-1}", "may have only shocks"),
+        ("u_t = 0.5u_{t-1} + 0.2u_{t-2}", "may have only shocks"),
+        ("Theta = [1 2; 3 4] .* [1 2; 3 4]'", "only be multiplied or divided by a number"),
+        ("Theta = [1 2; 3 4]; C = linalg.cholesky(eye(2))", "C is not written out"),
+        ("Theta = [1 2; 3 4]; C = sqrtm(eye(2))'", "C is not written out"),
         ("I + [1 2 3; 4 5 6]z", "not square"),
         ("ma:\n- -1.2\n- 1.6\nsigma2: 4", "YAML"),
         ("  coef  std err  z  P>|z|\nma.L1 0.5 0.1 5 0.0", "printed summary"),
@@ -308,3 +321,46 @@ def test_statsmodels_agrees_with_its_own_impulse_responses():
     for other in (tsa.VAR(y).fit(1), results.model, THETA):
         with pytest.raises(InvalidModelError, match="expected the results"):
             from_statsmodels(other)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y_t = 0.7y_{t-1} + e_t - 2e_{t-1}",
+        "y_t = e_t - 0.7 y_{t-1} - 2 e_{t-1} + -0.1 y_{t-2}",
+        "u(t) = u(t-1) + 3 + e(t) - 2*e(t-1)",
+        r"$y_t = c + \phi_1 y_{t-1} + \varepsilon_t - 2\varepsilon_{t-1}$",
+        "y = 0.7*y(-1) + e - 2*e(-1);",
+    ],
+)
+def test_the_ar_terms_of_an_equation_are_named_and_left_out(read, text):
+    model = read(text)
+    assert_array_equal(model.polynomial.coefficients.ravel(), [1, -2])
+    assert any(note.startswith("The lags of") for note in model.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sigma = [4 2; 2 10]; C = chol(Sigma)';",
+        "S = [4 2; 2 10]; C = chol(S, 'lower');",
+        "S <- matrix(c(4, 2, 2, 10), 2)\nC <- t(chol(S))",
+        "S = np.array([[4, 2], [2, 10]])\nC = np.linalg.cholesky(S)",
+        "L = [2 0; 1 3]; Sigma = L*L';",
+        "L <- rbind(c(2, 0), c(1, 3))\nSigma <- L %*% t(L)  # covariance",
+        "L = np.array([[2, 0], [1, 3]])\nSigma = L @ L.T",
+    ],
+)
+def test_a_script_that_derives_c_or_sigma(read, text):
+    model = read(f"Theta = [[4.5, -3.25], [5, 0.125]]\n{text}")
+    factor = np.array([[2, 0], [1, 3]])
+    assert_allclose(model.polynomial.coefficients, [factor, -THETA @ factor])
+
+
+def test_the_identity_by_its_letter():
+    model = read_model(None, "4.5 -3.25; 5 0.125", "I")
+    assert_array_equal(model.polynomial.coefficients, [np.eye(2), -THETA])
+
+
+def test_a_call_of_r_is_no_lag(read):
+    assert_array_equal(read("Theta = c(-2)").polynomial.coefficients.ravel(), [1, 2])

@@ -9,6 +9,7 @@ import numpy as np
 from pyaudit import limits
 from pyaudit.errors import InputError
 from pyaudit.inputs.formats.r import r_object
+from pyaudit.inputs.formats.trees import Instance
 from reference.arrays import Array
 
 Arguments = list[tuple[str | None, Any]]
@@ -17,7 +18,8 @@ _SHORT_NAMES = {"nr": "nrow", "nc": "ncol"}
 
 
 def is_known(name: str) -> bool:
-    return name.removeprefix("np.").removeprefix("numpy.") in CALLS
+    # SciPy's linalg.cholesky is the upper factor, and NumPy's the lower.
+    return name != "linalg.cholesky" and name.removeprefix("np.").removeprefix("numpy.") in CALLS
 
 
 def call(name: str, arguments: Arguments) -> Any:
@@ -104,7 +106,28 @@ def _repeat(x: Any, times: float) -> Array:
     return np.tile(np.ravel(np.asarray(x, float), "F"), int(times))
 
 
-def _transpose(x: Any) -> Array:
+def _product(a: Any, b: Any) -> Array:
+    left, right = np.asarray(a, float), np.asarray(b, float)
+    if left.ndim != 2 or right.ndim != 2:
+        raise TypeError
+    _size(max(*left.shape, *right.shape))
+    return left @ right
+
+
+def _cholesky(x: Any, side: str) -> Any:
+    if isinstance(x, Instance):
+        return x
+    matrix = np.atleast_2d(np.asarray(x, float))
+    if side not in ("lower", "upper") or not np.allclose(matrix, matrix.T):
+        raise TypeError
+    _size(len(matrix))
+    lower = np.linalg.cholesky(matrix)
+    return lower if side == "lower" else lower.T
+
+
+def _transpose(x: Any) -> Any:
+    if isinstance(x, Instance):
+        return x
     if np.ndim(x) > 2:
         raise TypeError
     return (
@@ -141,4 +164,8 @@ CALLS: dict[str, Callable[[Arguments], Any]] = {
     "blocks": lambda rows: np.block([[np.asarray(x, float) for x in row] for _, row in rows]),
     "cat": _plain(_stack),
     "t": _plain(_transpose),
+    "tensor": _plain(_array),
+    "matrix product": _plain(_product),
+    "chol": _plain(lambda x, side="upper": _cholesky(x, side)),
+    "linalg.cholesky": _plain(lambda x: _cholesky(x, "lower")),
 }

@@ -22,6 +22,7 @@ _LAG = "[zZLlBx]"
 _DATED = re.compile(r"([^\W\d_]+) ?_?(?:[(\[] ?t ?(?:- ?(\d+) ?)?[)\]]|(?<=_)t(?:-(\d+))?\b)")
 _SHOCK = re.compile(r"[aeuvwZεην]|eps|(?:var)?epsilon|eta|nu")
 _TOKEN = re.compile(rf"{_NUMBER}|\[[^\[\]]*\]|I(?:_?(?:\d+|[nkK]))?|\S")
+_AR_PART = "an AR part does not change the MA roots"
 _EXAMPLE = "no polynomial like 1 - 1.2z + 1.6z^2"
 
 
@@ -29,6 +30,7 @@ def formula(text: str, decimal: str | None, notes: list[str]) -> Array | None:
     """The coefficients of ``(1 - 0.5L)(1 + 0.3L^4)`` or ``y_t = e_t + 2e_{t-1}``, if it is such."""
     if len(text) > 50_000 or "\n" in text:
         return None
+    text = text.strip('";')
     text = re.sub("(?=[²³¹⁰-⁹])(?<![²³¹⁰-⁹])", "^", text).replace("**", "^")
     text = re.sub(r"ₜ(?:₋([₀-₉]+))?", lambda x: f"_(t-{x[1] or 0})", text)
     text = unicodedata.normalize("NFKC", re.sub("[·×]", "*", text))
@@ -36,22 +38,32 @@ def formula(text: str, decimal: str | None, notes: list[str]) -> Array | None:
     left, _, right = text.replace(":", "=").rpartition("=")
     if "=" in left:
         return None
+    if left:
+        right = _with_dates(right)
     if series := {found[1] for found in _DATED.finditer(right)}:
-        if len(series) > 1 or not _SHOCK.fullmatch(min(series)):
+        own = {found[1] for found in _DATED.finditer(left)} or {left.strip()}
+        right = _without_ar(right, own, notes)
+        series = {found[1] for found in _DATED.finditer(right)} or own
+        if len(series) > 1 or not _SHOCK.fullmatch(min(series)) or series & own:
             raise InputError(
-                "an equation must have its shocks alone on the right, as in"
-                " y_t = e_t - 1.2e_{t-1} + 1.6e_{t-2}"
+                "on its right, an equation may have only shocks, a constant and lags of its left"
+                " side, as in y_t = 0.5y_{t-1} + e_t - 1.2e_{t-1}"
             )
-        if mean := re.match(rf" ?(-?{_NUMBER}|mu|[cμ]) ?(?=[-+])", right):
+        if mean := re.match(rf" ?\+? ?(-?{_NUMBER}|mu|[cμ]) ?(?=[-+])", right):
             notes.append(f"Left out: the constant {mean[1]}.")
             right = right[mean.end() :]
         right = _DATED.sub(lambda x: f"(L^{x[2] or x[3] or 0})", right)
         if re.search(r"\d", left):
-            notes.append("The left side was not needed: an AR part does not change the MA roots.")
+            notes.append(f"The left side was not needed: {_AR_PART}.")
     letters = set(re.findall(r"[^\W\d_]", re.sub(rf"{_NUMBER}|I_?[nkK]?", "", right)))
     if not re.fullmatch(_LAG + "+" * bool(series), "".join(letters)) or not re.search(
         r"[\d)\]IzZLlBx] ?[-+]", right
     ):
+        if series:
+            raise InputError(
+                "an equation needs a shock and its lags, with numbers as their coefficients, as in"
+                " y_t = e_t - 1.2e_{t-1}"
+            )
         return None
     if not series and re.match(r"(?i)\W*(phi|φ|ar\b)", left):
         raise InputError(f"{left.strip()} is the name of an AR part; give the MA polynomial")
@@ -61,6 +73,26 @@ def formula(text: str, decimal: str | None, notes: list[str]) -> Array | None:
     terms = _Parser(right, mark, decimal).whole()
     one = np.eye(_size(terms.values()))
     return np.array([np.dot(terms.get(k, 0.0), one) for k in range(max(terms) + 1)])
+
+
+def _with_dates(right: str) -> str:
+    """EViews and Dynare write ``e + 2*e(-1)`` for ``e(t) + 2*e(t-1)``."""
+    lagged = r"([^\W\d_]+)\(-(\d+)\)"
+    names = {found[1] for found in re.finditer(lagged, right)}
+    if not any(map(_SHOCK.fullmatch, names)):  # such as R's c(-2)
+        return right
+    right = re.sub(r"(?<![\w.])[^\W\d_]+(?![\w(])", lambda x: x[0] + "(t)" * (x[0] in names), right)
+    return re.sub(lagged, r"\1(t-\2)", right)
+
+
+def _without_ar(right: str, own: set[str], notes: list[str]) -> str:
+    """The right side less its terms in lags of the left side."""
+    coefficient = rf"(?:{_NUMBER}|\[[^\[\]]*\]|(?:\\?phi|[φΦ]|rho|ρ)_?\d*)"
+    term = rf"(?:\A ?|(?:[-+] ?){{1,2}})(?:{coefficient} ?\*? ?)?{_DATED.pattern} ?(?=[-+]|\Z)"
+    rest = re.sub(term, lambda x: "" if x[1] in own and int(x[2] or x[3] or 0) else x[0], right)
+    if rest != right:
+        notes.append(f"The lags of {min(own)} were not needed: {_AR_PART}.")
+    return rest
 
 
 def _size(values: Iterable[Any]) -> int:

@@ -1,6 +1,7 @@
 """What was copied from a console, a chat or a paper, as plain assignments or a plain display."""
 
 import re
+from functools import partial
 
 from pyaudit.errors import InputError
 
@@ -20,6 +21,11 @@ _CONSOLE = (
     (r"(?m)(?<==\n)\{$(?=\s*\[1,1\] =$)", ""),
     (r"(?m)^ *(?:ans\(:,:,(\d+)\)|\[1,(\d+)\]) =$", r"lag \1\2"),
     (r'(?m)^\d+ x \d+ Matrix of class "dgeMatrix"$', ""),
+)
+_ROW = r"[-+\d.eE ]++"
+_ROWS = (  # Stata's (1, 2 \ 3, 4) and GAUSS's {1 2, 3 4}
+    (rf"(?:\bmat(?:rix)? (\w+ ?= ?))?\(((?:{_ROW}[,\\])++{_ROW})\)", "\\"),
+    (rf"(?:\blet (\w+ ?= ?))?\{{((?: ?[-+\d.eE]++ ++[-+\d.]{_ROW},)++{_ROW})\}}", ","),
 )
 _MATRIX = r"\{(?:[pbBv]?(?:small)?matrix\*?|array|tabular)\}"
 _LATEX = (
@@ -60,6 +66,8 @@ def plain_text(text: str, notes: list[str]) -> str:
         return text
     for pattern, replacement in _CONSOLE:
         text = re.sub(pattern, replacement, text)
+    for pattern, end in _ROWS:
+        text = re.sub(pattern, partial(_bracketed, end), text)
     if "\nlag 1\n" in text:
         text = re.sub(r"(?m)^\}$", "", text)
     if "\\begin{" in text or re.fullmatch(r"""\$[^\n"']*\$\n?|[^\n"'\\]*\\[^\n"']*\n?""", text):
@@ -84,6 +92,10 @@ def plain_text(text: str, notes: list[str]) -> str:
     if re.search(r"(?m)^# ndims: [3-9]", text):
         raise InputError("this is Octave's text with a stack in it; save it with save -v7")
     return text
+
+
+def _bracketed(end: str, found: re.Match[str]) -> str:
+    return f"{found[1] or ''}[{found[2].replace(end, ';')}]" if end in found[2] else found[0]
 
 
 def _from_latex(text: str) -> str:

@@ -22,9 +22,10 @@ _LABEL = re.compile(
     rf"({_NAME}(?:\(:, ?:, ?\d+\)|\{{\d+\}})?|{_STRING})[ \t]*(?:<-|=|:(?!\d+[,)]))"
 )
 _START = (
-    r"(?:[-+\d.eE*/^ ]*\[\s*[-+\d.\[]|\{\s*['\"\[{]|(?:np\.|numpy\.)?"
+    r"(?:[-+\d.eE*/^ ]*\[\s*[-+\d.\[]|\{\s*['\"\[{]|\(\s*\([-+\d.eE\s]+,|(?:np\.|numpy\.)?"
     rf"(?:{'|'.join(CALLS)})\()"
 )
+_ROOM = (["call, zeros(...)"], ["call, cell(...)"])
 _PREAMBLE = re.compile(r"(?:import|from|clear|clc|close|format|library)\b[^\n;=]*")
 
 
@@ -53,7 +54,7 @@ def source_tree(text: str, decimal: str | None) -> Any:
 def _uncommented(text: str) -> str:
     if "%" in text or "#" in text:
         text = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}\s*$", lambda x: "\n" * x[0].count("\n"), text)
-        text = re.sub(r'("[^"\n]*")|(?:%(?!\*%)|#).*', lambda found: found[1] or "", text)
+        text = re.sub(r'("[^"\n]*"|%\*%)|[%#].*', lambda found: found[1] or "", text)
     text = re.sub(r"(?m)^(?:>{1,3}|In \[\d+\]:) ?", "", text)
     return re.sub(
         r"(?<=[\d,;\[=])[ \t]*\.\.\.[ \t]*(?:[A-Za-z].*)?\n", " ", text
@@ -90,6 +91,9 @@ class _Parser:
                 name = label[1].strip("'\"`")
                 if name in self.known:
                     raise InputError(f"{name} is set twice")
+                stem = re.sub(r"[({].*", "", name)  # Theta = zeros(2,2,2) made room for it
+                if getattr(self.known.get(stem), "classes", None) in _ROOM:
+                    del self.known[stem]
                 self.known[name] = self.value(0)
             elif isinstance(value := self.value(0), Instance) and self.known and not value:
                 self.known.setdefault(value.classes[0].partition(", ")[2], value)  # as eig(Theta)
@@ -115,7 +119,7 @@ class _Parser:
     def value(self, depth: int) -> Any:
         """A product, of which all factors but one are numbers."""
         value = self.factor(depth)
-        while operator := self.take(r"\.?([*/])", "[ \t]*"):
+        while operator := self.take(r"(\.?[*/]|%\*%|@)", "[ \t]*"):
             value = self.arithmetic(value, operator[1], self.factor(depth))
         return value
 
@@ -133,10 +137,17 @@ class _Parser:
         return self.arithmetic(-1.0, "*", value) if sign and sign[0] == "-" else value
 
     def arithmetic(self, a: Any, operator: str, b: Any) -> Any:
+        by_element, operator = operator[0] == ".", operator.lstrip(".")
         if operator == "*" and isinstance(a, float):
             a, b = b, a
         if isinstance(a, Instance) or isinstance(b, Instance):
             return a if isinstance(a, Instance) else b
+        # * is by element in R and NumPy. Only MATLAB transposes with a prime, as in C*C'.
+        primed = operator == "*" and self.text[self.position - 1] == "'" and np.ndim(b) == 2
+        if (primed and not by_element) or operator in ("%*%", "@"):
+            product = call("matrix product", [(None, a), (None, b)])
+            self.count += product.size // 3
+            return product
         if (
             not isinstance(b, float)
             or isinstance(a, dict | str | None)
@@ -179,10 +190,11 @@ class _Parser:
                 value = call(found[0], self.items(r"\)", depth))
                 self.count += np.size(value) // 3 if isinstance(value, np.ndarray) else 0
                 return value
-            if found[0] in self.known:
-                self.count += np.size(self.known[found[0]]) // 3
-                self.spent |= set() if keys.role(found[0]) else {found[0]}
-                return self.known[found[0]]
+            if (name := found[0]) in self.known or (name := name.removesuffix(".T")) in self.known:
+                self.position -= len(found[0]) - len(name)
+                self.count += np.size(self.known[name]) // 3
+                self.spent |= set() if keys.role(name) else {name}
+                return self.known[name]
             return _CONSTANTS.get(found[0], Instance({}, [f"name, {found[0]}"]))
         raise self.refusal()
 
