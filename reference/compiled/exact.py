@@ -20,6 +20,9 @@ from reference.compiled.jit import inner, kernel, leaf
 STEADY = 1e-13
 """The factor's rows converge. Once D changes by less than this share of Γ's diagonal, which is
 near its rounding error, the last rows serve for all later periods."""
+PATIENCE, LOOSEST = 200, 30.0
+"""An ill-conditioned Γ has more rounding error. So after these many periods that share grows, by at
+most this factor."""
 
 
 @leaf
@@ -31,6 +34,7 @@ def _factor(band: Array, lower: Array, inverse: Array, work: Array) -> int:
     for t in range(length):
         first = max(q - t, 0)
         calm += 1
+        steady = STEADY * min(max((t / PATIENCE) ** 2, 1.0), LOOSEST)
         for a in range(n):
             i = t * n + a
             row, diagonal = lower[i], band[a, q * n + a]
@@ -45,7 +49,7 @@ def _factor(band: Array, lower: Array, inverse: Array, work: Array) -> int:
             if not diagonal > 0:
                 return -1
             inverse[i] = 1 / diagonal
-            if t == 0 or abs(diagonal - 1 / inverse[i - n]) > STEADY * band[a, q * n + a]:
+            if t == 0 or abs(diagonal - 1 / inverse[i - n]) > steady * band[a, q * n + a]:
                 calm = 0
         if calm > q:
             return t

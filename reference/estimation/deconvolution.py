@@ -15,6 +15,10 @@ from reference.estimation.penalised import Penalised
 ROWS_PER_WEIGHT = 25
 """With fewer, the filter that extracts a shock would fit noise."""
 DRAWS, STEPS = 16, 30
+ODD, EVEN = 36 / (8 * 3**0.5 - 9), 24 / (16 * 3**0.5 - 27)
+"""The weights of the two terms of the negentropy."""
+PASSES = 4
+"""Of the regression. Each takes its weights from the one before."""
 SLACK = 3
 """Delays so many periods from the one with the largest responses are tried."""
 
@@ -27,10 +31,10 @@ def reach(objective: Penalised) -> int:
 
 def deconvolved(objective: Penalised, rough: Array, rng: Generator) -> Array:
     """The model of the extracted shocks. ``rough`` need only be right in its second moments."""
-    shocks, x = _extracted_shocks(objective, rng), rough
-    for _ in range(2):  # the second pass has better weights
-        x = _regressed(objective, shocks, objective.parts(x)[1])
-    return x
+    shocks, models = _extracted_shocks(objective, rng), [rough]
+    for _ in range(PASSES):
+        models.append(regressed(objective, shocks, objective.parts(models[-1])[1]))
+    return max(models[1:], key=lambda x: np.nan_to_num(objective.evaluate(x)[0], nan=-np.inf))
 
 
 def _extracted_shocks(objective: Penalised, rng: Generator) -> Array:
@@ -52,18 +56,25 @@ def _extracted_shocks(objective: Penalised, rng: Generator) -> Array:
 
 
 def _least_gaussian(window: Array, s: Array, steps: int) -> Array:
-    """Moves each column of ``s`` to a fixed point of the gradient of ``κ₃² + κ₄²/4``, within the
-    span of ``window``, and returns the best."""
+    """Moves each column of ``s`` to a fixed point of the gradient of its negentropy, within the
+    span of ``window``, and returns the best.
+
+    That is Hyvärinen's approximation, by ``s·exp(−s²/2)`` and ``exp(−s²/2)``. Both are bounded:
+    by cumulants, a filter that piles its weights onto one observation would beat a true shock.
+    """
     for step in range(steps + 1):
         s = s / s.std(axis=0)
         square = s * s
-        skewness, kurtosis = (square * s).mean(axis=0), (square * square).mean(axis=0) - 3
+        bell = np.exp(-square / 2)
+        odd, even = (s * bell).mean(axis=0), bell.mean(axis=0) - np.sqrt(0.5)
         if step < steps:
-            s = window @ (window.T @ (3 * skewness * (square - 1) + kurtosis * s * (square - 3)))
-    return s[:, np.argmax(skewness**2 + kurtosis**2 / 4)]
+            slope = bell * (ODD * odd * (1 - square) - EVEN * even * s)
+            curve = bell * (ODD * odd * s * (square - 3) + EVEN * even * (square - 1))
+            s = window @ (window.T @ (slope - slope.mean(axis=0) - curve.mean(axis=0) * s))
+    return s[:, np.argmax(ODD * odd**2 + EVEN * even**2)]
 
 
-def _regressed(objective: Penalised, shocks: Array, ma: Array) -> Array:
+def regressed(objective: Penalised, shocks: Array, ma: Array) -> Array:
     """The regression on the lags and on these shocks, each with the delay that fits best.
 
     Its residuals are weighed in the space of the shocks, for which any form of ``ma`` serves.
@@ -77,7 +88,9 @@ def _regressed(objective: Penalised, shocks: Array, ma: Array) -> Array:
     rolled = [
         np.roll(shocks[:, j], firsts[j] + k) for k in range(o.q + 1 + 2 * SLACK) for j in range(n)
     ]
-    moments = o.weighted_moments(np.column_stack([*rolled, o.regressors, o.y]), ma)
+    # The moments join the sample's ends, and the weights would magnify the jump there.
+    taper = np.sin(np.pi / 2 * np.clip(10 - np.abs(np.linspace(-10, 10, o.length)), 0, 1)) ** 2
+    moments = o.weighted_moments(np.column_stack([*rolled, o.regressors, o.y]) * taper[:, None], ma)
     with_y = np.einsum("aibb->ai", moments[..., -n:])
 
     def solve(delays: list[int]) -> tuple[float, Array]:

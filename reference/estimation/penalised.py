@@ -4,6 +4,7 @@ The optimiser sees the variables whitened and their lags orthonormal. Neither th
 place of a maximum then depends on the variables' units or order.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,6 +71,13 @@ class Penalised:
         ar = self.regressors.shape[1] * self.n
         self.ends = (ar, ar + self.n**2 * (q + 1))
         self.size = self.ends[1] + self.n * family.trial_angles().shape[1]
+
+    def widened(self, lags: int) -> "Penalised":
+        """The same objective with so many more MA lags, for climbs only."""
+        wide, more = copy(self), lags * self.n**2
+        wide.q, wide.size = self.q + lags, self.size + more
+        wide.ends = self.ends[0], self.ends[1] + more
+        return wide
 
     def parts(self, x: Array) -> tuple[Array, Array, Array]:
         """Views of the slopes, of ``Θ₀ … Θ_q`` and of each shock's angles."""
