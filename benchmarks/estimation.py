@@ -1,6 +1,7 @@
 """The likelihood and the ML stage: against GMR's script, and as T grows."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from time import perf_counter, process_time
 
@@ -12,7 +13,8 @@ from pyaudit.measurements.fits import data_and_fits
 from pyaudit.measurements.lab import Lab
 from pyaudit.measurements.script import LOGLIK, ML, require_script
 from pyaudit.table import Row
-from reference.estimation import Fit, GaussianMixture, Restarts, fit
+from reference import VARMA, MatrixPolynomial
+from reference.estimation import Fit, GaussianMixture, Restarts, StructuralModel, fit
 from reference.estimation.designs import designs, large_design
 from reference.estimation.ml import ml
 from reference.estimation.objective import Objective
@@ -51,13 +53,22 @@ def _timed(job: Callable[[], Fit]) -> tuple[Fit, float, float]:
 
 def large() -> Iterator[Row]:
     """The size for which the comment reckons 136 years by GMR's method, on all cores."""
-    truth, length = large_design(), 10_000
+    factors = large_design()
+    gaussian = MatrixPolynomial(np.random.default_rng(0).normal(size=(9, 4, 4)))
+    yield _large("a product of factors", factors)
+    yield _large(
+        "Gaussian coefficients", replace(factors, varma=VARMA(factors.varma.phi, gaussian))
+    )
+
+
+def _large(name: str, truth: StructuralModel, length: int = 10_000) -> Row:
     y, ma = truth.simulate(length, np.random.default_rng(0)), truth.varma.ma
     result, seconds, cpu = _timed(partial(fit, y, 1, ma.q))
     gain = result.loglik - truth.loglik(y - result.mean)
     require(result.ml_search.best.inside == ma.count_inside(), "the true regime was not found")
     require(gain >= 0, f"the likelihood is {-gain:.1f} below the truth's")
-    yield {
+    return {
+        "MA part": name,
         "n": ma.n,
         "q": ma.q,
         "T": length,
