@@ -25,7 +25,7 @@ studies: kernels
 	$(if $(and $(GMR_SOURCE),$(DATA)),,$(error make studies needs GMR_SOURCE and DATA))
 	$(BIN)/pyaudit study monte-carlo $(SOURCE)
 	$(BIN)/pyaudit study coverage --replications 100
-	$(BIN)/pyaudit study regimes --replications 100
+	$(BIN)/pyaudit study regimes --replications 60
 	$(BIN)/pyaudit study agreement --replications 20 --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-bq $(SOURCE) --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-simulation $(SOURCE)
