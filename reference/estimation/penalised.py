@@ -98,7 +98,7 @@ class Penalised:
         """BFGS for at most ``limit[0]`` evaluations, holding ``a'x = b`` for the ``pins``."""
         x, inverse = start.copy(), np.eye(self.size) / self.length
         if self.size > LARGE:
-            inverse[: self.ends[1], : self.ends[1]] = np.linalg.inv(self._information(x))
+            inverse[: self.ends[1], : self.ends[1]] = np.linalg.inv(self.information(x))
         pins = np.empty((0, self.size + 1)) if pins is None else pins
         if len(pins):
             a = pins[:, :-1] @ inverse
@@ -145,7 +145,7 @@ class Penalised:
         ]
         return np.transpose(sums, (0, 2, 1, 3))
 
-    def _information(self, x: Array) -> Array:
+    def information(self, x: Array) -> Array:
         """Gauss and Newton's curvature in the slopes and ``Θ``, with a ridge."""
         n, (ar, ma) = self.n, self.ends
         columns = np.hstack([self.regressors, lagged(self.evaluate(x)[2], 0, self.q)[self.q :]])

@@ -9,7 +9,8 @@ from numpy.random import Generator
 
 from reference.arrays import Array
 from reference.errors import AccuracyError
-from reference.estimation.deconvolution import deconvolved, reach, regressed
+from reference.estimation.alignment import SHORT_CLIMB, realigned
+from reference.estimation.deconvolution import deconvolved, reach
 from reference.estimation.least_squares import regress, stacked
 from reference.estimation.ml import START_SAMPLE, least_gaussian_rotation
 from reference.estimation.model import side_by_side
@@ -19,7 +20,6 @@ from reference.mirroring import fundamental, mirror
 from reference.polynomial import MatrixPolynomial
 
 QUANTILES = 200  # stand for a shock's values when its distribution is chosen
-SHORT_CLIMB = 120  # evaluations
 ATTEMPTS = 4  # at deconvolution, whose random draws can all miss a shock
 
 
@@ -100,21 +100,13 @@ def from_shocks(objective: Penalised, rng: Generator, limit: Array) -> Array | N
 
 
 def _aligned(objective: Penalised, x: Array, limit: Array) -> Array:
-    """Chooses the shocks' delays anew, for as long as that gains.
-
-    With a wrong delay a climb drifts to a model in which the AR part makes up for it. With one more
-    lag at each end it can leave that model, and its shocks then show the delays.
-    """
-    wide, (ar, ma), zeros = objective.widened(2), objective.ends, np.zeros(objective.n**2)
+    """Chooses the shocks' delays anew, for as long as that gains."""
     best = objective.climb(x, np.minimum(limit, SHORT_CLIMB))
     while limit[0]:
-        x = np.concatenate([best.x[:ar], zeros, best.x[ar:ma], zeros, best.x[ma:]])
-        x = wide.climb(x, np.minimum(limit, 3 * SHORT_CLIMB)).x
-        x = completed(
-            objective, regressed(objective, wide.evaluate(x)[2][wide.q :], wide.parts(x)[1])
-        )
-        found = objective.climb(x, np.minimum(limit, 2 * SHORT_CLIMB))
-        if not found.value > best.value + 1:
+        cut, fitted = realigned(objective, best.x, limit)
+        points = cut, completed(objective, fitted)
+        peaks = [objective.climb(x, np.minimum(limit, 2 * SHORT_CLIMB)) for x in points]
+        if not (found := max(peaks, key=lambda peak: peak.value)).value > best.value + 1:
             break
         best = found
     return best.x
