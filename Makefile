@@ -28,7 +28,7 @@ studies: kernels
 	$(BIN)/pyaudit study regimes --replications 60
 	$(BIN)/pyaudit study agreement --replications 20 --data "$(DATA)"
 	$(BIN)/pyaudit study replicate-bq $(SOURCE) --data "$(DATA)"
-	$(BIN)/pyaudit study replicate-simulation $(SOURCE)
+	$(BIN)/pyaudit study replicate-simulation --replications 300 $(SOURCE)
 	mkdir -p reports/baseline/studies
 	cp reports/studies/*.json reports/baseline/studies/
 
